@@ -1,0 +1,99 @@
+# Needs Go 1.26 and Python 3.11 or later. Everything else is installed into .venv and bin.
+
+PYTHON ?= python3
+VENV := .venv
+PY := $(VENV)/bin/python
+DISCLOSE := bin/disclose
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
+PYTEST := DISCLOSE_BIN="$(CURDIR)/$(DISCLOSE)" $(PY) -m pytest
+LAB_TEST := notebooks/tests/test_lab.py
+PLATFORMS := darwin/arm64 windows/amd64
+
+.PHONY: help build kernel demo lab notebooks test tools lint lint-go lint-python \
+	test-go test-python test-lab check-generated cross chromium api pins
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "%-16s %s\n", $$1, $$2 }'
+
+build: ## Build bin/disclose
+	go build -o $(DISCLOSE) ./cmd/disclose
+
+kernel: build $(VENV)/.installed ## Register the kernel in .venv
+	$(DISCLOSE) kernel install --prefix $(VENV)
+
+demo: kernel ## Run the quickstart notebook and print its table
+	$(PY) notebooks/runner.py --print notebooks/01-quickstart.ipynb
+
+lab: kernel ## Open the notebooks in JupyterLab
+	PATH="$(CURDIR)/bin:$(CURDIR)/$(VENV)/bin:$$PATH" $(PY) -m jupyterlab notebooks/01-quickstart.ipynb $(LAB_FLAGS)
+
+notebooks: kernel $(VENV)/.installed-test ## Refresh the outputs of all notebooks, or of ONLY=path
+	PATH="$(CURDIR)/bin:$$PATH" $(PY) notebooks/runner.py $(ONLY)
+
+test: ## Install the tools, then run every linter and test but test-lab
+	$(MAKE) -j2 tools
+	$(MAKE) lint check-generated test-go test-python cross
+
+tools: $(GOLANGCI) $(VENV)/.installed-test
+
+lint: lint-go lint-python ## Run the linters
+
+lint-go: $(GOLANGCI)
+	$(GOLANGCI) run ./...
+
+lint-python: $(VENV)/.installed-test
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+test-go: ## Run the Go tests
+	go test -vet=off ./...
+
+test-python: build $(VENV)/.installed-test ## Run the tests that need Jupyter or pandas
+	$(PYTEST) --ignore $(LAB_TEST)
+
+test-lab: build $(VENV)/.installed-test chromium ## Run the quickstart in JupyterLab, in headless Chromium
+	$(PYTEST) $(LAB_TEST)
+
+KERNEL_SUMS := find kernel -type f -exec cksum {} + | sort -k3
+
+check-generated: ## Fail if go generate changes the kernel's symbol tables
+	@mkdir -p build
+	@$(KERNEL_SUMS) > build/generated.sums
+	go generate ./kernel/...
+	@$(KERNEL_SUMS) | diff build/generated.sums - || \
+		{ echo "These generated files were out of date. They are current now: commit them."; exit 1; }
+
+# Only a check, so it skips optimisation and debug information, which take half of the time.
+cross: ## Check that the binary builds for macOS and Windows without cgo
+	for platform in $(PLATFORMS); do \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
+		go build -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o /dev/null ./cmd/disclose || exit; \
+	done
+
+chromium:
+	@command -v chromium > /dev/null || { apt-get update && apt-get install -y --no-install-recommends chromium fonts-dejavu-core; }
+
+pins: $(VENV)/.installed-test ## Record the indirect requirements that .venv has
+	{ echo '# Versions of the indirect requirements. Refresh with: make pins'; \
+	  $(PY) -m pip freeze -r notebooks/requirements.txt -r notebooks/requirements-test.txt | sed '1,/added by pip freeze/d'; \
+	} > notebooks/constraints.txt
+
+$(GOLANGCI):
+	GOBIN="$(CURDIR)/bin" go install -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	cp bin/golangci-lint $@
+
+$(PY):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv $(VENV)
+
+PIP_INSTALL := $(PY) -m pip install --quiet --no-compile --disable-pip-version-check
+
+$(VENV)/.installed: notebooks/requirements.txt notebooks/constraints.txt | $(PY)
+	$(PIP_INSTALL) -r notebooks/requirements.txt
+	@touch $@
+
+$(VENV)/.installed-test: notebooks/requirements-test.txt $(VENV)/.installed
+	$(PIP_INSTALL) -r notebooks/requirements-test.txt
+	@touch $@

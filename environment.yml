@@ -1,0 +1,11 @@
+# conda env create -f environment.yml && conda activate disclose
+# go install ./cmd/disclose && disclose kernel install --prefix "$CONDA_PREFIX"
+name: disclose
+channels:
+  - conda-forge
+dependencies:
+  - go-nocgo>=1.26
+  - python=3.11
+  - pip
+  - pip:
+      - -r notebooks/requirements.txt

@@ -1,0 +1,42 @@
+"""Fixtures that all the Python tests share."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+REPO = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="session")
+def repo():
+    return REPO
+
+
+@pytest.fixture(scope="session")
+def disclose(tmp_path_factory):
+    """The path of the binary: DISCLOSE_BIN, or one built now. It is on PATH, and its kernel on JUPYTER_PATH."""
+    prefix = tmp_path_factory.mktemp("prefix")
+    binary = prefix / "bin" / "disclose"
+    binary.parent.mkdir()
+    if prebuilt := os.environ.get("DISCLOSE_BIN"):
+        binary.symlink_to(Path(prebuilt).resolve(strict=True))
+    else:
+        subprocess.run(["go", "build", "-o", binary, "./cmd/disclose"], cwd=REPO, check=True)
+    subprocess.run([binary, "kernel", "install", "--prefix", prefix], check=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", str(binary.parent), prepend=os.pathsep)
+        patch.setenv("JUPYTER_PATH", str(prefix / "share" / "jupyter"))
+        patch.setenv("JUPYTER_RUNTIME_DIR", str(prefix / "runtime"))
+        patch.delenv("DISCLOSE_TRIPS", raising=False)
+        yield binary
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of public data files beside the repository. Tests that ask for it are skipped without it."""
+    folder = REPO.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is absent")
+    return folder

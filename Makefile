@@ -82,7 +82,7 @@ pins: $(VENV)/.installed-test ## Record the indirect requirements that .venv has
 
 $(GOLANGCI):
 	GOBIN="$(CURDIR)/bin" go install -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
-	cp bin/golangci-lint $@
+	ln -f bin/golangci-lint $@
 
 $(PY):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'

@@ -1,0 +1,85 @@
+// Command disclose chooses which orders to show to which drivers. Run "disclose --help".
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+func main() {
+	os.Exit(execute(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// execute runs one command line and returns its exit status.
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root, started := newRoot(), false
+	eachCommand(root, func(cmd *cobra.Command) {
+		if run := cmd.RunE; run != nil {
+			cmd.RunE = func(cmd *cobra.Command, args []string) error {
+				started = true
+				return supervise(cmd, func() error { return run(cmd, args) })
+			}
+		}
+	})
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(stderr, "disclose: interrupted")
+		return exitInterrupted
+	case !started || errors.As(err, new(usageError)):
+		fmt.Fprintf(stderr, "disclose: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
+		return exitUsage
+	default:
+		fmt.Fprintf(stderr, "disclose: %v\n", err)
+		return exitFailed
+	}
+}
+
+// ownSignals is the annotation of a command that Ctrl-C must not cancel.
+const ownSignals = "own-signals"
+
+// supervise gives cmd a context that shows progress and that Ctrl-C cancels. A command that is
+// cancelled should put out its best so far and return nil.
+func supervise(cmd *cobra.Command, run func() error) error {
+	if cmd.Annotations[ownSignals] != "" {
+		return run()
+	}
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	cmd.SetContext(withProgress(ctx, cmd))
+	if err := run(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// usageError is a fault in the command line that only a running command can see.
+type usageError struct{ error }
+
+// usagef returns an error that ends in exit status 2. Errors from parsing flags and from a
+// command's Args do so by themselves.
+func usagef(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}

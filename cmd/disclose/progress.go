@@ -1,0 +1,133 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/disclose/disclose/internal/progress"
+	"github.com/disclose/disclose/internal/render"
+)
+
+const (
+	logInterval = 5 * time.Second
+	barSteps    = 1000
+	barWidth    = 20
+	barColumns  = barWidth + 14 // with its percentage and its clock
+)
+
+// notef tells the user something on standard error, unless --quiet is given.
+func notef(cmd *cobra.Command, format string, args ...any) {
+	if !isQuiet(cmd) {
+		fmt.Fprintln(cmd.ErrOrStderr(), render.Printable(fmt.Sprintf(format, args...)))
+	}
+}
+
+// warnf warns on standard error.
+func warnf(cmd *cobra.Command, format string, args ...any) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "warning:", render.Printable(fmt.Sprintf(format, args...)))
+}
+
+func isQuiet(cmd *cobra.Command) bool { return cmd.Flag("quiet").Value.String() == "true" }
+
+// withProgress shows long work on standard error: as a bar on a terminal, else as a line now and then.
+func withProgress(ctx context.Context, cmd *cobra.Command) context.Context {
+	if isQuiet(cmd) {
+		return ctx
+	}
+	stderr := cmd.ErrOrStderr()
+	if columns := terminalColumns(stderr); columns > barColumns {
+		return progress.With(ctx, oneAtATime(progressBar(stderr, columns)))
+	}
+	return progress.With(ctx, oneAtATime(progressLog(stderr)))
+}
+
+// terminalColumns returns 0 unless w is a terminal.
+func terminalColumns(w io.Writer) int {
+	file, ok := w.(*os.File)
+	if !ok {
+		return 0
+	}
+	columns, _, err := term.GetSize(int(file.Fd()))
+	if err != nil {
+		return 0
+	}
+	return columns
+}
+
+// oneAtATime passes on the updates of one task until it ends, since there is one line to show them in.
+func oneAtATime(display progress.Display) progress.Display {
+	var mu sync.Mutex
+	var shown *progress.Task
+	return func(update progress.Update) {
+		mu.Lock()
+		defer mu.Unlock()
+		if shown != nil && shown != update.Task {
+			return
+		}
+		shown = update.Task
+		if update.Final {
+			shown = nil
+		}
+		display(update)
+	}
+}
+
+func progressBar(w io.Writer, columns int) progress.Display {
+	var bar *progressbar.ProgressBar
+	return func(update progress.Update) {
+		if bar == nil {
+			steps := -1 // a spinner
+			if update.Total > 0 {
+				steps = barSteps + 1 // never full, or it would stop drawing
+			}
+			bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(barWidth),
+				progressbar.OptionSetPredictTime(false), progressbar.OptionSetSpinnerChangeInterval(0))
+		}
+		// A bar that cannot be drawn is no reason to stop the work.
+		if update.Final {
+			_, bar = bar.Clear(), nil
+			return
+		}
+		text := []rune(describeTask(update))
+		bar.Describe(string(text[:min(len(text), columns-barColumns)]))
+		if update.Total > 0 {
+			_ = bar.Set(int(barSteps * share(update)))
+		} else {
+			_ = bar.Add(1)
+		}
+	}
+}
+
+func progressLog(w io.Writer) progress.Display {
+	next := logInterval
+	return func(update progress.Update) {
+		if update.Final {
+			next = logInterval
+			return
+		}
+		if update.Elapsed < next {
+			return
+		}
+		next = update.Elapsed + max(logInterval, update.Elapsed/10)
+		state := update.Elapsed.Round(time.Second).String()
+		if update.Total > 0 {
+			state += fmt.Sprintf(", %.0f%%", 100*share(update))
+		}
+		fmt.Fprintf(w, "[%s] %s\n", state, describeTask(update))
+	}
+}
+
+func share(update progress.Update) float64 { return min(1, update.Done/update.Total) }
+
+func describeTask(update progress.Update) string {
+	return render.Printable(strings.TrimSuffix(update.Label+": "+update.Detail, ": "))
+}

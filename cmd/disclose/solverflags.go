@@ -1,0 +1,57 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/disclose/disclose/solvers"
+)
+
+// addSolverOptions adds the flags that every solver takes.
+func addSolverOptions(cmd *cobra.Command, options *solvers.Options) {
+	addFlag(cmd, &options.TimeLimit, "time-limit", "duration", duration, "stop each run after this long, such as 10s, with its best so far")
+	cmd.Flags().Int64Var(&options.Seed, "seed", 0, "the random seed: the same one gives the same result")
+	completeWith(cmd, "seed")
+	addThreads(cmd, &options.Threads)
+	addFlag(cmd, &options.Tolerance, "tolerance", "number", positiveNumber, "the largest bound - objective that counts as optimal (default 1e-6)")
+	addFlag(cmd, &options.Radius, "radius", "number", positiveNumber, "the km within which the radius solver shows orders (default 2)")
+}
+
+func addThreads(cmd *cobra.Command, threads *int) {
+	addFlag(cmd, threads, "threads", "int", countFrom(0), "the most threads to use (default all cores)")
+}
+
+// addSolver adds --solver, which is auto by default.
+func addSolver(cmd *cobra.Command, name *string) {
+	*name = "auto"
+	addFlag(cmd, name, "solver", "name", solverName, "the solver: "+strings.Join(solvers.Names(), ", "))
+	completeWith(cmd, "solver", solvers.Names()...)
+}
+
+// addSolvers adds --solvers, a list with commas. Its default is what names holds.
+func addSolvers(cmd *cobra.Command, names *[]string) {
+	flag := &value[[]string]{target: names, kind: "names", parse: solverNames, text: strings.Join(*names, ",")}
+	cmd.Flags().Var(flag, "solvers", "the solvers, with commas between them: "+strings.Join(solvers.Names(), ", "))
+	completeWith(cmd, "solvers", solvers.Names()...)
+}
+
+func solverName(text string) (string, error) {
+	_, err := solvers.Lookup(text)
+	return strings.ToLower(strings.TrimSpace(text)), err
+}
+
+func solverNames(text string) ([]string, error) {
+	names := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ' ' })
+	if len(names) == 0 {
+		return nil, errors.New("it must name at least one solver")
+	}
+	for i := range names {
+		var err error
+		if names[i], err = solverName(names[i]); err != nil {
+			return nil, err
+		}
+	}
+	return names, nil
+}

@@ -48,7 +48,7 @@ lint-python: $(VENV)/.installed-test
 	$(PY) -m mypy
 
 test-go: ## Run the Go tests
-	go test -vet=off ./...
+	go test -count=1 -vet=off ./...
 
 test-python: build $(VENV)/.installed-test ## Run the tests that need Jupyter or pandas
 	$(PYTEST) --ignore $(LAB_TEST)
@@ -74,6 +74,9 @@ cross: ## Check that the binary builds for macOS and Windows without cgo
 
 chromium:
 	@command -v chromium > /dev/null || { apt-get update && apt-get install -y --no-install-recommends chromium fonts-dejavu-core; }
+
+api: ## Record additions to the exported API and the flags
+	DISCLOSE_UPDATE_API=1 go test -count=1 -run TestPromised ./cmd/disclose
 
 pins: $(VENV)/.installed-test ## Record the indirect requirements that .venv has
 	{ echo '# Versions of the indirect requirements. Refresh with: make pins'; \

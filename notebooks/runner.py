@@ -7,7 +7,7 @@ import argparse
 import os
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import nbformat
@@ -31,20 +31,19 @@ def read(path: Path) -> NotebookNode:
     return notebook
 
 
+def environment(extra: Mapping[str, str] | None = None) -> dict[str, str]:
+    """Return the environment of a notebook that runs away from this folder, and may import from it."""
+    python_path = os.pathsep.join(filter(None, [str(FOLDER), os.environ.get("PYTHONPATH")]))
+    return {**os.environ, "PYTHONPATH": python_path, **(extra or {})}
+
+
 def execute(notebook: NotebookNode, folder: Path, env: Mapping[str, str] | None = None) -> NotebookNode:
     """Run the cells in folder and return the notebook with their outputs. The first that fails raises an error."""
-    python_path = os.pathsep.join(filter(None, [str(FOLDER), os.environ.get("PYTHONPATH")]))
     client = NotebookClient(notebook, timeout=CELL_TIMEOUT_SECONDS, record_timing=False, coalesce_streams=True)
-    client.execute(cwd=str(folder), env={**os.environ, "PYTHONPATH": python_path, **(env or {})})
+    client.execute(cwd=str(folder), env=environment(env))
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)  # timestamps, which would change with every run
     return notebook
-
-
-def texts(cell: NotebookNode) -> Iterator[str]:
-    """Yield the plain text of each of a cell's outputs."""
-    for output in cell.get("outputs", []):
-        yield output.get("text") or output.get("data", {}).get("text/plain", "")
 
 
 def summary(notebook: NotebookNode) -> str:

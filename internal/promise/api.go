@@ -1,0 +1,102 @@
+package promise
+
+import (
+	"fmt"
+	"go/types"
+	"strings"
+)
+
+// API lists what pkg exports, one line for each thing that a caller can depend on. It leaves out
+// what may change: the names of parameters, unexported fields, and the values of Max… limits.
+func API(pkg *types.Package) []string {
+	l := lister{pkg: pkg}
+	for _, name := range pkg.Scope().Names() {
+		if object := pkg.Scope().Lookup(name); object.Exported() {
+			l.object(object)
+		}
+	}
+	return l.lines
+}
+
+type lister struct {
+	pkg   *types.Package
+	lines []string
+}
+
+func (l *lister) add(format string, args ...any) {
+	l.lines = append(l.lines, fmt.Sprintf(format, args...))
+}
+
+func (l *lister) object(object types.Object) {
+	name := object.Name()
+	switch object := object.(type) {
+	case *types.Const:
+		if strings.HasPrefix(name, "Max") {
+			l.add("const %s %s", name, l.text(object.Type()))
+		} else {
+			l.add("const %s %s = %s", name, l.text(object.Type()), object.Val())
+		}
+	case *types.Var:
+		l.add("var %s %s", name, l.text(object.Type()))
+	case *types.Func:
+		l.add("func %s%s", name, l.signature(object.Type()))
+	case *types.TypeName:
+		if object.IsAlias() {
+			l.add("type %s = %s", name, l.text(types.Unalias(object.Type())))
+		} else {
+			l.namedType(name, object.Type())
+		}
+	}
+}
+
+func (l *lister) namedType(name string, named types.Type) {
+	fields, isStruct := named.Underlying().(*types.Struct)
+	if isStruct {
+		l.add("type %s struct", name)
+		for field := range fields.Fields() {
+			if field.Exported() {
+				l.add("type %s field %s %s", name, field.Name(), l.text(field.Type()))
+			}
+		}
+	} else {
+		// An interface stands on one line, since another method breaks those who implement it.
+		l.add("type %s %s", name, l.text(named.Underlying()))
+	}
+	onValue := types.NewMethodSet(named)
+	for selection := range types.NewMethodSet(types.NewPointer(named)).Methods() {
+		method, receiver := selection.Obj(), "pointer method"
+		if onValue.Lookup(l.pkg, method.Name()) != nil {
+			receiver = "method"
+		}
+		if method.Exported() {
+			l.add("type %s %s %s%s", name, receiver, method.Name(), l.signature(method.Type()))
+		}
+	}
+}
+
+func (l *lister) signature(t types.Type) string { return strings.TrimPrefix(l.text(t), "func") }
+
+func (l *lister) text(t types.Type) string {
+	text := types.TypeString(unnamedParameters(t), func(other *types.Package) string {
+		if other == l.pkg {
+			return ""
+		}
+		return other.Name()
+	})
+	return strings.ReplaceAll(text, "interface{}", "any")
+}
+
+func unnamedParameters(t types.Type) types.Type {
+	signature, ok := t.(*types.Signature)
+	if !ok {
+		return t
+	}
+	unnamed := func(tuple *types.Tuple) *types.Tuple {
+		var variables []*types.Var
+		for variable := range tuple.Variables() {
+			variables = append(variables, types.NewParam(0, nil, "", unnamedParameters(variable.Type())))
+		}
+		return types.NewTuple(variables...)
+	}
+	return types.NewSignatureType(nil, nil, nil, unnamed(signature.Params()), unnamed(signature.Results()), signature.Variadic())
+}

@@ -1,0 +1,154 @@
+// Package chart draws figures on gonum/plot in one style. It knows nothing of markets.
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/disclose/disclose/internal/render"
+)
+
+const (
+	pixel         = vg.Inch / 96
+	pngDPI        = 192 // two dots to a pixel, for sharp text
+	margin        = 9
+	maxLabelRunes = 32
+)
+
+// Figure is a body with its words and its size in pixels.
+type Figure struct {
+	Title, Note    string
+	XLabel, YLabel string
+	Width, Height  int
+	LogY           bool
+	Body           Body
+}
+
+// Body is what a figure shows: Lines, Bars, Heat or Map.
+type Body interface {
+	draw(c draw.Canvas, f Figure)
+}
+
+// SVG draws the figure.
+func (f Figure) SVG() (string, error) {
+	canvas := vgsvg.New(f.size())
+	if err := f.drawOn(canvas); err != nil {
+		return "", err
+	}
+	var b strings.Builder
+	if _, err := canvas.WriteTo(&b); err != nil {
+		return "", err
+	}
+	// Few readers have Liberation Sans; these have its widths.
+	return strings.ReplaceAll(b.String(), `"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`), nil
+}
+
+// PNG draws the figure at two dots to a pixel.
+func (f Figure) PNG() ([]byte, error) {
+	canvas := vgimg.NewWith(vgimg.UseWH(f.size()), vgimg.UseDPI(pngDPI))
+	if err := f.drawOn(canvas); err != nil {
+		return nil, err
+	}
+	var b bytes.Buffer
+	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(&b)
+	return b.Bytes(), err
+}
+
+func (f Figure) size() (width, height vg.Length) {
+	return vg.Length(f.Width) * pixel, vg.Length(f.Height) * pixel
+}
+
+func (f Figure) drawOn(canvas vg.CanvasSizer) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // gonum/plot reports bad geometry so
+			err = fmt.Errorf("drawing the plot: %v", cause)
+		}
+	}()
+	c := draw.New(canvas)
+	c.SetColor(color.White) // a background of its own keeps it legible in dark themes
+	c.Fill(c.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	c = heading(c, f.Title, textStyle(13, ink))
+	c = heading(c, f.Note, textStyle(9.5, muted))
+	f.Body.draw(draw.Crop(c, 0, 0, 0, -6), f)
+	return nil
+}
+
+// heading writes words at the top left, wrapped, and returns the space below them.
+func heading(c draw.Canvas, words string, style text.Style) draw.Canvas {
+	style.YAlign = draw.YTop
+	for rest := strings.Fields(clean(words)); len(rest) > 0; {
+		n := 1
+		for n < len(rest) && style.Width(strings.Join(rest[:n+1], " ")) <= c.Size().X {
+			n++
+		}
+		c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y}, strings.Join(rest[:n], " "))
+		c.Max.Y -= 1.3 * style.Font.Size
+		rest = rest[n:]
+	}
+	return c
+}
+
+func textStyle(size vg.Length, colour color.Color) text.Style {
+	return text.Style{
+		Color: colour, Handler: plot.DefaultTextHandler,
+		Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size},
+	}
+}
+
+func newPlot(xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	p.X.Label.Text, p.Y.Label.Text = clean(xLabel), clean(yLabel)
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = textStyle(10.5, ink).Font, ink
+		axis.Tick.Label.Font, axis.Tick.Label.Color = textStyle(9.5, ink).Font, ink
+		axis.Color, axis.Tick.Color = muted, muted
+		axis.Label.Padding, axis.Padding, axis.Tick.Length = 5, 0, 4
+		axis.Tick.Marker = plot.TickerFunc(linearTicks)
+	}
+	return p
+}
+
+// painter lets a function draw a plot's data.
+type painter func(c draw.Canvas, at func(x, y float64) vg.Point)
+
+// Plot implements plot.Plotter.
+func (paint painter) Plot(c draw.Canvas, p *plot.Plot) {
+	toX, toY := p.Transforms(&c)
+	paint(c, func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} })
+}
+
+func fillBox(c draw.Canvas, colour color.Color, from, to vg.Point) {
+	c.SetColor(colour)
+	c.Fill(vg.Rectangle{Min: from, Max: to}.Path())
+}
+
+// clean removes what XML cannot hold.
+func clean(words string) string {
+	return strings.Map(func(r rune) rune {
+		if r == 0xFFFE || r == 0xFFFF {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, render.Printable(words))
+}
+
+// label is clean for a name that must leave room for the data.
+func label(words string) string {
+	if runes := []rune(clean(words)); len(runes) > maxLabelRunes {
+		return string(runes[:maxLabelRunes/2]) + "…" + string(runes[len(runes)-maxLabelRunes/2+1:])
+	}
+	return clean(words)
+}

@@ -3,6 +3,7 @@ package solvers
 import (
 	"context"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/disclose/disclose/market"
@@ -17,12 +18,26 @@ var named = []struct {
 }{
 	{"auto", Auto},
 	{"exact", Exact},
+	{"random", Random},
+	{"exactenum", ExactEnum},
+	{"bnb", BnB},
+	{"bnb1", BnB1},
+	{"bnb2", bnbOf(2)},
+	{"bnb-deepening", BnBDeepening},
+	{"iec", IEC},
+	{"mlec", MLEC},
 	{"show-all", ShowAll},
 	{"radius", Radius},
 	{"one-to-one", OneToOne},
 }
 
-// Names returns the solvers' names.
+func bnbOf(h int) Func {
+	return func(ctx context.Context, m *market.Market, options ...Options) (*Result, error) {
+		return BnBH(ctx, m, h, options...)
+	}
+}
+
+// Names returns the solvers' names. Lookup also takes bnb3, bnb4 and so on.
 func Names() []string {
 	names := make([]string, len(named))
 	for i, entry := range named {
@@ -38,6 +53,9 @@ func Lookup(name string) (Func, error) {
 		if entry.name == key {
 			return entry.solve, nil
 		}
+	}
+	if h, err := strconv.Atoi(strings.TrimPrefix(key, "bnb")); err == nil && h > 0 && key == "bnb"+strconv.Itoa(h) {
+		return bnbOf(h), nil
 	}
 	return nil, fmt.Errorf("unknown solver %q: the solvers are %s", name, strings.Join(Names(), ", "))
 }

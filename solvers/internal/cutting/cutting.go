@@ -1,0 +1,225 @@
+// Package cutting holds the greedy edge cutting of Yang et al. that IEC and MLEC share.
+//
+// Each cut moves nearly every gain, so working them all out again costs m·n for each cut. Instead,
+// each driver keeps an over-estimate of what its menu earns, and is looked at closely only when
+// that could give the largest gain. The cuts are those of the plain method.
+package cutting
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/disclose/disclose/market"
+)
+
+// Rule tells which pairs are candidates for a cut.
+type Rule int
+
+// The rules of IEC and of MLEC.
+const (
+	AnyPair     Rule = iota
+	LeastLikely      // for each order, the driver least likely to pick it
+)
+
+const cutsPerReport = 256
+
+type state struct {
+	rule     Rule
+	alpha    float64
+	drivers  []driver
+	columns  []column
+	open     []float64 // each order's value times the chance that all drivers miss it
+	overfull int       // drivers above max_shown
+}
+
+// choice is the cut of one driver's edge.
+type choice struct {
+	driver, edge int
+	gain         float64
+}
+
+// Run returns the menus at which no candidate gains, and the number of cuts. If stopped, it drops
+// the orders of least utility from menus that are still too long.
+func Run(m *market.Market, rule Rule, stopped func() bool, report func(objective float64)) (menus market.Menus, cuts int64) {
+	s := newState(m, rule)
+	for d := 0; d < len(s.drivers) && !stopped(); d++ {
+		s.publish(d)
+	}
+	for ; !stopped(); cuts++ {
+		if cuts%cutsPerReport == 0 && s.overfull == 0 {
+			report(s.objective())
+		}
+		best := s.choose()
+		if best.driver < 0 {
+			break
+		}
+		s.cut(best)
+	}
+	menus = make(market.Menus, len(s.drivers))
+	for d := range menus {
+		driver := &s.drivers[d]
+		for _, e := range driver.edges[:min(len(driver.edges), driver.most)] {
+			menus[d] = append(menus[d], int(e.order))
+		}
+	}
+	return menus, cuts
+}
+
+func newState(m *market.Market, rule Rule) *state {
+	s := &state{
+		rule: rule, alpha: m.Alpha(), drivers: make([]driver, m.NumDrivers()),
+		columns: make([]column, m.NumOrders()), open: make([]float64, m.NumOrders()),
+	}
+	for d := range s.drivers {
+		pairs, driver := m.Pairs(d), &s.drivers[d]
+		driver.least, driver.most = m.MenuLimits(d)
+		driver.outside, driver.anchor = m.Outside(d), math.Inf(-1)
+		driver.edges, driver.lines = make([]edge, len(pairs)), make([]line, len(pairs))
+		for i, pair := range pairs {
+			c := &s.columns[pair.Order]
+			driver.edges[i] = edge{order: int32(pair.Order), slot: int32(len(c.drivers)), utility: pair.Utility}
+			c.drivers = append(c.drivers, int32(d))
+		}
+		slices.SortFunc(driver.edges, func(a, b edge) int { return cmp.Or(cmp.Compare(b.utility, a.utility), int(a.order-b.order)) })
+		if len(pairs) > driver.most {
+			s.overfull++
+		}
+	}
+	for o := range s.columns {
+		s.columns[o].allocate(rule)
+		s.columns[o].value, s.open[o] = m.Value(o), m.Value(o)
+	}
+	return s
+}
+
+func (s *state) objective() (total float64) {
+	for o, open := range s.open {
+		total += s.columns[o].value - open
+	}
+	return total
+}
+
+func (s *state) cut(c choice) {
+	driver := &s.drivers[c.driver]
+	if len(driver.edges) == driver.most+1 {
+		s.overfull--
+	}
+	e := driver.edges[c.edge]
+	driver.edges = slices.Delete(driver.edges, c.edge, c.edge+1)
+	s.setEdge(&e, 1, 0, math.Inf(1))
+	s.publish(c.driver)
+}
+
+// publish writes a driver's chances into the columns.
+func (s *state) publish(d int) {
+	driver := &s.drivers[d]
+	driver.reweigh(s.alpha)
+	for i := range driver.edges {
+		e, part, logP := &driver.edges[i], 0.0, math.Inf(1)
+		if i > 0 {
+			part = driver.lines[i-1].part
+		}
+		if len(driver.edges) > driver.least {
+			logP = e.utility + driver.logScale
+		}
+		s.columns[e.order].places[e.slot] = int32(i)
+		s.setEdge(e, e.miss, part, logP)
+	}
+	s.refresh(driver)
+}
+
+// setEdge keeps every driver's others an over-estimate: it adds a rise of the order's open value,
+// and leaves a fall for refresh to find.
+func (s *state) setEdge(e *edge, miss, part, logP float64) {
+	c := &s.columns[e.order]
+	c.parts[e.slot] = part
+	if c.least != nil {
+		c.setLogP(e.slot, logP)
+	}
+	if c.misses[len(c.drivers)+int(e.slot)] == miss {
+		return
+	}
+	open := c.setMiss(e.slot, miss)
+	if rise := open - s.open[e.order]; rise > 0 {
+		for slot, d := range c.drivers {
+			s.drivers[d].others += c.parts[slot] * rise
+		}
+	}
+	s.open[e.order] = open
+}
+
+// refresh makes a driver's others exact.
+func (s *state) refresh(d *driver) {
+	var even, odd float64 // two sums, so that the additions overlap
+	lines, open := d.lines, s.open
+	for ; len(lines) > 1; lines = lines[2:] {
+		even += lines[0].part * open[lines[0].order]
+		odd += lines[1].part * open[lines[1].order]
+	}
+	if len(lines) == 1 {
+		even += lines[0].part * open[lines[0].order]
+	}
+	d.others = even + odd
+}
+
+// choose returns the next cut, or one of driver −1 at the end.
+func (s *state) choose() choice {
+	best := choice{driver: -1}
+	if s.rule == LeastLikely {
+		s.bestOffer(&best)
+	} else {
+		for d := range s.drivers {
+			s.bestOfDriver(d, &best)
+		}
+	}
+	if best.driver < 0 && s.overfull > 0 {
+		best.gain = math.Inf(-1)
+		for d := range s.drivers {
+			if len(s.drivers[d].edges) > s.drivers[d].most {
+				s.bestOfDriver(d, &best)
+			}
+		}
+	}
+	return best
+}
+
+// bestOfDriver raises best to driver d's cut of largest gain.
+func (s *state) bestOfDriver(d int, best *choice) {
+	driver := &s.drivers[d]
+	if len(driver.edges) <= driver.least {
+		return
+	}
+	first := &driver.edges[0]
+	driver.firstR = s.columns[first.order].without(first.slot)
+	if !driver.mayBeat(s.open, best.gain) {
+		return
+	}
+	s.refresh(driver)
+	if edge, gain := driver.bestEdge(s.open, best.gain); edge >= 0 {
+		*best = choice{d, edge, gain}
+	}
+}
+
+// bestOffer raises best to the cut of largest gain among those that the orders offer.
+func (s *state) bestOffer(best *choice) {
+	for o := range s.columns {
+		c := &s.columns[o]
+		if c.least == nil || math.IsInf(c.logP[c.least[1]], 1) {
+			continue
+		}
+		slot := c.least[1]
+		d := int(c.drivers[slot])
+		driver := &s.drivers[d]
+		edge := int(c.places[slot])
+		first := &driver.edges[0]
+		driver.firstR = s.columns[first.order].without(first.slot)
+		if driver.gainAtMost(edge, s.open) <= best.gain {
+			continue
+		}
+		s.refresh(driver)
+		if gain := driver.gain(edge, s.open); gain > best.gain {
+			*best = choice{d, edge, gain}
+		}
+	}
+}

@@ -1,0 +1,168 @@
+package cutting
+
+import (
+	"math"
+
+	"github.com/disclose/disclose/internal/logit"
+)
+
+// edge is a pair that is still shown.
+type edge struct {
+	order, slot  int32 // slot is the driver's place in the order's column
+	utility      float64
+	weight, nest float64 // exp(U) and exp(U/α), relative to the driver's second order
+	miss         float64
+}
+
+// line gives the gain of cutting an edge other than the first as rise·level − fall·open[order],
+// where level = Σ part·open[order] over those edges, times ratio, plus the first order's r.
+type line struct {
+	order            int32
+	part, rise, fall float64
+	ceiling          float64 // the largest rise from here on, and at least 0
+}
+
+// driver is a menu by falling utility, with the coefficients of its gains.
+//
+// With r the value of an order times the chance that all other drivers miss it, and mean the
+// average of r over the rest of the menu by weight, cutting an order gains
+//
+//	lift·mean − p·r,    lift = accept' − accept·(1 − share)
+//
+// where accept' is the chance of accepting the shorter menu. Only the first order can have p above
+// 1/2, so only it can lose digits, and it is kept apart. For the others, r is open / miss.
+type driver struct {
+	edges       []edge
+	lines       []line // of edges[1:]
+	outside     float64
+	least, most int
+
+	anchor    float64 // the utility that the edges' weights are relative to
+	ratio     float64 // the second order's weight over the first's
+	firstP    float64
+	firstLift float64 // lift over the rest's weight
+	logScale  float64 // ln p − U, the same for all edges
+	firstR    float64 // r of the first order
+	others    float64 // Σ part·open over the lines, or more: see state.setEdge
+}
+
+// reweigh works out the coefficients of the menu as it now is.
+func (d *driver) reweigh(alpha float64) {
+	if len(d.edges) == 0 {
+		return
+	}
+	top, rest := d.edges[0].utility, d.edges[1:]
+	d.lines = d.lines[:len(rest)]
+	weight, nest := d.sumWeights(alpha)
+	d.ratio = math.Exp(d.anchor - top)
+	nestRatio := math.Exp((d.anchor - top) / alpha)
+	total, nestTotal := 1+d.ratio*weight, 1+nestRatio*nest
+	lead := top - d.outside + alpha*math.Log1p(nestRatio*nest)
+	accept, decline := logit.Sigmoid(lead), logit.Sigmoid(-lead)
+	scale := accept / total
+	d.logScale = min(lead, 0) - math.Log1p(math.Exp(-math.Abs(lead))) - math.Log1p(d.ratio*weight) - top
+	d.firstP, d.firstLift, d.edges[0].miss = scale, 0, decline+scale*d.ratio*weight
+	if len(rest) == 0 {
+		return
+	}
+	restLead := d.anchor - d.outside + alpha*math.Log(nest)
+	if d.firstLift = logit.Sigmoid(restLead) / weight; alpha == 1 {
+		d.firstLift *= scale
+	} else {
+		d.firstLift -= scale * d.ratio
+	}
+
+	ceiling := 0.0
+	for i := len(rest) - 1; i >= 0; i-- {
+		e := &rest[i]
+		w := d.ratio * e.weight
+		p, remaining := scale*w, total-w
+		e.miss = decline + scale*remaining
+		perMiss := 1 / e.miss
+		rise := p * scale * perMiss
+		if alpha != 1 {
+			// The cut lowers V by drop, and accept − accept' = accept·decline'·(1 − exp(−drop)).
+			drop := -alpha * math.Log1p(-nestRatio*e.nest/nestTotal)
+			rise = (p + accept*logit.Sigmoid(drop-lead)*math.Expm1(-drop)) / remaining
+		}
+		if rise > ceiling {
+			ceiling = rise
+		}
+		d.lines[i] = line{order: e.order, part: e.weight * perMiss, rise: rise, fall: (rise*w + p) * perMiss, ceiling: ceiling}
+	}
+}
+
+// sumWeights returns the sums of weight and nest over all edges but the first.
+func (d *driver) sumWeights(alpha float64) (weight, nest float64) {
+	rest := d.edges[1:]
+	if len(rest) > 0 && rest[0].utility != d.anchor {
+		d.anchor = rest[0].utility
+		for i := range rest {
+			e := &rest[i]
+			e.weight = math.Exp(e.utility - d.anchor)
+			if e.nest = e.weight; alpha != 1 {
+				e.nest = math.Exp((e.utility - d.anchor) / alpha)
+			}
+		}
+	}
+	if len(rest) == 0 {
+		d.anchor = math.Inf(-1)
+	}
+	for i := range rest {
+		weight, nest = weight+rest[i].weight, nest+rest[i].nest
+	}
+	return weight, nest
+}
+
+// gain returns the gain of cutting an edge, if others is exact.
+func (d *driver) gain(edge int, open []float64) float64 {
+	if edge == 0 {
+		return d.firstLift*d.others - d.firstP*d.firstR
+	}
+	l := &d.lines[edge-1]
+	return l.rise*d.level() - l.fall*open[l.order]
+}
+
+// gainAtMost is at least gain, if others is an over-estimate.
+func (d *driver) gainAtMost(edge int, open []float64) float64 {
+	if edge == 0 && d.firstLift < 0 || edge > 0 && d.lines[edge-1].rise < 0 {
+		return 0
+	}
+	return d.gain(edge, open)
+}
+
+// mayBeat reports whether some cut may gain more than floor, if others is an over-estimate.
+func (d *driver) mayBeat(open []float64, floor float64) bool {
+	if floor < 0 || d.gainAtMost(0, open) > floor {
+		return true
+	}
+	return d.firstLineAbove(0, open, floor) >= 0
+}
+
+// bestEdge returns the first edge of largest gain, or −1 if none gains more than floor.
+func (d *driver) bestEdge(open []float64, floor float64) (edge int, gain float64) {
+	edge, gain = -1, floor
+	if first := d.gain(0, open); first > floor {
+		edge, gain = 0, first
+	}
+	for i := d.firstLineAbove(0, open, gain); i >= 0; i = d.firstLineAbove(i+1, open, gain) {
+		edge, gain = i+1, d.gain(i+1, open)
+	}
+	return edge, gain
+}
+
+func (d *driver) firstLineAbove(from int, open []float64, floor float64) int {
+	level := d.level()
+	for i := from; i < len(d.lines); i++ {
+		l := &d.lines[i]
+		if l.ceiling*level <= floor {
+			break
+		}
+		if l.rise*level-l.fall*open[l.order] > floor {
+			return i
+		}
+	}
+	return -1
+}
+
+func (d *driver) level() float64 { return d.firstR + d.ratio*d.others }

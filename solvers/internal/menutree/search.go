@@ -1,0 +1,150 @@
+package menutree
+
+import (
+	"math"
+	"slices"
+
+	"github.com/disclose/disclose/internal/parallel"
+	"github.com/disclose/disclose/market"
+)
+
+const (
+	log2Tasks    = 8  // the tree is split at the first level with this many nodes,
+	log2TaskSize = 12 // if the subtrees there are at least this large
+	maxWave      = 128
+	// Objectives closer than this share of the bound are equal up to rounding.
+	rounding = 1e-14
+)
+
+// Options describe one search.
+type Options struct {
+	Ranges []Range
+	Prune  bool
+	// Floor is an objective to beat, or −Inf.
+	Floor    float64
+	Threads  int
+	Stopped  func() bool
+	Improved func(objective, bound float64) // called from any thread
+}
+
+// Work counts what a search did.
+type Work struct {
+	Leaves int64 // full sets of menus that were scored
+	Nodes  int64 // partial sets that were branched on
+	Prunes int64 // partial sets that the bound cut off
+}
+
+// Outcome is the end of a search.
+type Outcome struct {
+	Work
+	Menus    market.Menus // nil if nothing beat the floor
+	Complete bool
+	Bound    float64 // the root's, for menus within the ranges; NaN without pruning
+}
+
+// search splits the tree into tasks and runs them in waves. A task knows the best of the earlier
+// waves only, so menus and counts are the same on any number of threads.
+type search struct {
+	Options
+	drivers []*driver
+	values  []float64
+	bound   float64
+	slack   float64
+	split   int // the level at which tasks start
+
+	top      *walker // walks the levels above split, and holds the best of the finished waves
+	workers  []*walker
+	wave     []task
+	waveSize int
+}
+
+type task struct {
+	trail []step
+	bound float64
+	best  incumbent
+}
+
+// Search returns the best menus within the ranges. Time is linear in the number of leaves at
+// worst, and memory does not depend on it.
+func Search(m *market.Market, o Options) Outcome {
+	s := &search{Options: o, drivers: levels(m, o), values: make([]float64, m.NumOrders()), bound: math.NaN(), waveSize: 1}
+	if len(s.drivers) == 0 {
+		return Outcome{Complete: m.NumDrivers() == 0, Bound: s.bound}
+	}
+	for order := range s.values {
+		s.values[order] = m.Value(order)
+	}
+	root := 0.0
+	if o.Prune {
+		root = rootBound(s.drivers, s.values)
+		s.bound, s.slack = root, rounding*root
+	}
+	s.split, s.workers = splitLevel(s.drivers), make([]*walker, o.Threads)
+	s.top = s.newWalker()
+	s.top.best.objective = o.Floor
+	s.top.visit(0, root)
+	s.runWave()
+
+	outcome := Outcome{Complete: true, Bound: s.bound}
+	for _, w := range append(s.workers, s.top) {
+		if w != nil {
+			outcome.Complete = outcome.Complete && !w.cutShort
+			outcome.Leaves, outcome.Nodes, outcome.Prunes = outcome.Leaves+w.Leaves, outcome.Nodes+w.Nodes, outcome.Prunes+w.Prunes
+		}
+	}
+	if s.top.best.found {
+		outcome.Menus = make(market.Menus, len(s.drivers))
+		for _, step := range s.top.best.trail {
+			outcome.Menus[step.driver] = append(outcome.Menus[step.driver], int(step.order))
+		}
+	}
+	return outcome
+}
+
+// splitLevel returns −1 for a tree too small to share out.
+func splitLevel(drivers []*driver) int {
+	above, below := 0.0, 0.0
+	for _, d := range drivers {
+		below += d.log2Menus
+	}
+	split := -1
+	for level, d := range drivers[:len(drivers)-1] {
+		if above, below = above+d.log2Menus, below-d.log2Menus; below < log2TaskSize {
+			break
+		}
+		if split = level + 1; above >= log2Tasks {
+			break
+		}
+	}
+	return split
+}
+
+// queue makes a task of the node that the top walker stands on.
+func (s *search) queue(bound float64) {
+	if s.wave = append(s.wave, task{trail: slices.Clone(s.top.trail), bound: bound}); len(s.wave) == s.waveSize {
+		s.runWave()
+		s.waveSize = min(2*s.waveSize, maxWave)
+	}
+}
+
+func (s *search) runWave() {
+	parallel.For(s.Threads, len(s.wave), func(worker, i int) {
+		if s.workers[worker] == nil {
+			s.workers[worker] = s.newWalker()
+		}
+		w, t := s.workers[worker], &s.wave[i]
+		w.best = incumbent{objective: s.top.best.objective}
+		for _, step := range t.trail {
+			w.push(step.driver, step.order, step.miss)
+		}
+		w.branch(s.split, t.bound)
+		w.undo(0)
+		t.best = w.best
+	})
+	for _, t := range s.wave {
+		if t.best.found && t.best.objective > s.top.best.objective+s.slack {
+			s.top.best = t.best
+		}
+	}
+	s.wave = s.wave[:0]
+}

@@ -1,0 +1,172 @@
+package menutree
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// step shows one order to one driver.
+type step struct {
+	driver, order int32
+	miss          float64
+	before        float64 // the order's open value before the step
+}
+
+type incumbent struct {
+	found     bool
+	objective float64
+	trail     []step
+}
+
+type child struct {
+	menu  int32
+	bound float64
+}
+
+// frame is a walker's scratch for one level.
+type frame struct {
+	cursor   cursor
+	sums     []float64
+	children []child
+}
+
+// walker is one thread's depth-first walk.
+type walker struct {
+	*search
+	Work
+	open     []float64 // each order's value times the chance that no fixed driver picks it
+	reward   []float64
+	trail    []step
+	frames   []frame
+	best     incumbent
+	cutShort bool
+}
+
+func (s *search) newWalker() *walker {
+	// Spare capacity keeps two threads' small, hot slices off one cache line.
+	const padding = 16
+	return &walker{
+		search: s, frames: make([]frame, len(s.drivers)), trail: make([]step, 0, padding),
+		open:   append(make([]float64, 0, len(s.values)+padding), s.values...),
+		reward: make([]float64, len(s.values), len(s.values)+padding),
+	}
+}
+
+func (w *walker) visit(level int, bound float64) {
+	if level == w.split {
+		w.queue(bound)
+		return
+	}
+	w.branch(level, bound)
+}
+
+// branch tries each menu of the driver at level. With pruning, bound is the node's: the objective
+// if each driver from here on picked every order with its cap. Without, it is the objective so far.
+func (w *walker) branch(level int, bound float64) {
+	w.Nodes++
+	d, f := w.drivers[level], &w.frames[level]
+	if d.kept != nil {
+		w.scan(level, d.kept, bound)
+		return
+	}
+	for f.cursor.rewind(d); !w.halted() && f.cursor.next(pageSize); {
+		w.scan(level, &f.cursor.page, bound)
+	}
+}
+
+func (w *walker) halted() bool {
+	w.cutShort = w.cutShort || w.Stopped()
+	return w.cutShort
+}
+
+// scan is branch for the menus of one page.
+func (w *walker) scan(level int, p *page, bound float64) {
+	d, f, reward := w.drivers[level], &w.frames[level], w.open
+	if w.Prune {
+		// The driver's caps leave the bound, and each menu puts its true chances back.
+		reward = w.reward
+		for i := range d.pairs {
+			order := d.pairs[i].Order
+			reward[order] = w.open[order] * d.later[i]
+			bound -= reward[order] * d.caps[i]
+		}
+	}
+	if len(f.sums) < len(p.menus) {
+		f.sums = make([]float64, len(p.menus)+16)
+	}
+	best, earns := p.scores(reward, f.sums, w.best.objective+w.slack-bound)
+	switch {
+	case level == len(w.drivers)-1:
+		w.Leaves += p.count
+		if best >= 0 && bound+earns > w.best.objective {
+			w.record(d, p, best, bound+earns)
+		}
+	case w.Prune && best < 0:
+		w.Prunes += p.count
+	default:
+		w.descend(level, p, bound)
+	}
+}
+
+func (w *walker) descend(level int, p *page, base float64) {
+	d, f, floor := w.drivers[level], &w.frames[level], math.Inf(-1)
+	if w.Prune {
+		floor = w.best.objective + w.slack
+	}
+	children := f.children[:0]
+	for i := range p.menus {
+		if bound := base + p.menus[i].scale*f.sums[i]; bound > floor {
+			children = append(children, child{int32(i), bound})
+		}
+	}
+	f.children = children
+	// Just above the leaves, sorting costs more than a good incumbent saves.
+	if w.Prune && level < len(w.drivers)-2 {
+		slices.SortFunc(children, func(a, b child) int { return cmp.Or(cmp.Compare(b.bound, a.bound), int(a.menu-b.menu)) })
+	}
+	w.Prunes += p.count - int64(len(children))
+	mark, slow := len(w.trail), level < len(w.drivers)-2 || len(w.drivers[level+1].pairs) > 8
+	for i, c := range children {
+		if (slow || i%64 == 0) && w.halted() {
+			return
+		}
+		if w.Prune && c.bound <= w.best.objective+w.slack {
+			w.Prunes++
+			continue
+		}
+		w.show(d, p, c.menu)
+		w.visit(level+1, c.bound)
+		w.undo(mark)
+	}
+}
+
+func (w *walker) record(d *driver, p *page, menu int, objective float64) {
+	mark := len(w.trail)
+	w.show(d, p, int32(menu))
+	w.best = incumbent{found: true, objective: objective, trail: append(w.best.trail[:0], w.trail...)}
+	w.undo(mark)
+	w.Improved(objective, w.bound)
+}
+
+// show fixes a menu. A miss is the rest of the weight over the total.
+func (w *walker) show(d *driver, p *page, menu int32) {
+	scale, rest := p.menus[menu].scale, p.rests[menu]
+	for menu != 0 {
+		m := &p.menus[menu]
+		w.push(int32(d.number), m.order, rest.decline+scale*(1-m.weight+rest.others))
+		menu = m.parent
+	}
+}
+
+func (w *walker) push(driver, order int32, miss float64) {
+	w.trail = append(w.trail, step{driver, order, miss, w.open[order]})
+	w.open[order] *= miss
+}
+
+func (w *walker) undo(mark int) {
+	for i := len(w.trail) - 1; i >= mark; i-- {
+		w.open[w.trail[i].order] = w.trail[i].before
+	}
+	w.trail = w.trail[:mark]
+}

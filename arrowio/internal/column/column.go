@@ -3,6 +3,7 @@
 package column
 
 import (
+	"bytes"
 	"cmp"
 	"math"
 	"strconv"
@@ -129,6 +130,18 @@ func (c *Column) AppendText(buffer []byte, i int) []byte {
 	}
 	return strconv.AppendFloat(buffer, c.floats[i], 'g', -1, 64)
 }
+
+// AppendTyped is AppendText with ".0" after a whole float, so that readers do not take it for an integer.
+func (c *Column) AppendTyped(buffer []byte, i int) []byte {
+	start := len(buffer)
+	if buffer = c.AppendText(buffer, i); c.kind == Float && len(buffer) > start && !bytes.ContainsAny(buffer[start:], ".eI") {
+		return append(buffer, ".0"...)
+	}
+	return buffer
+}
+
+// Size returns the column's memory in bytes.
+func (c *Column) Size() int { return 8*c.length + len(c.bytes) }
 
 // Value returns row i as a float64, int, string, bool or time.Time, and nil for null.
 func (c *Column) Value(i int) any {

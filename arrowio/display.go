@@ -1,0 +1,36 @@
+package arrowio
+
+import (
+	"github.com/disclose/disclose/arrowio/internal/column"
+	"github.com/disclose/disclose/internal/render"
+)
+
+// String shows the table in aligned columns. A long one is cut to its head and tail.
+func (t *Table) String() string { return t.grid().Text() }
+
+// HTML shows the table in a notebook. A long one is cut to its head and tail.
+func (t *Table) HTML() string { return t.grid().HTML() }
+
+// SimpleRender returns the table's HTML and plain text by MIME type, for notebooks.
+func (t *Table) SimpleRender() map[string]interface{} { return t.grid().Bundle() }
+
+func (t *Table) grid() render.Grid {
+	const wholeUpTo, cutTo = 60, 20
+	if t == nil {
+		return render.Grid{Notes: []string{"no table"}}
+	}
+	grid := render.Grid{Header: t.Names(), Rows: t.NumRows(), MaxRows: wholeUpTo, Cell: func(row, i int) string {
+		if c := t.columns[i]; c.Kind() == column.Float {
+			return render.Number(c.Float(row))
+		}
+		return t.columns[i].Text(row)
+	}}
+	for _, c := range t.columns {
+		grid.Numeric = append(grid.Numeric, c.IsNumeric())
+	}
+	if grid.Rows > wholeUpTo || grid.Rows == 0 {
+		grid.MaxRows = cutTo
+		grid.Notes = []string{render.Count(grid.Rows, "row") + " × " + render.Count(len(t.columns), "column")}
+	}
+	return grid
+}

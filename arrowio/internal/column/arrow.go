@@ -1,0 +1,56 @@
+package column
+
+import (
+	"math"
+
+	"github.com/apache/arrow/go/v14/arrow"
+	"github.com/apache/arrow/go/v14/arrow/array"
+	"github.com/apache/arrow/go/v14/arrow/bitutil"
+	"github.com/apache/arrow/go/v14/arrow/memory"
+
+	"github.com/disclose/disclose/internal/timetext"
+)
+
+// Array returns the column as an Arrow array over the same values. It reports false for
+// more text than one array of strings holds.
+func (c *Column) Array() (arrow.Array, bool) {
+	var (
+		dataType arrow.DataType = arrow.PrimitiveTypes.Int64
+		values                  = [][]byte{arrow.Int64Traits.CastToBytes(c.ints)}
+	)
+	switch c.kind {
+	case Float:
+		dataType, values[0] = arrow.PrimitiveTypes.Float64, arrow.Float64Traits.CastToBytes(c.floats)
+	case Time:
+		dataType = &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: timetext.ZoneName(c.zone)}
+	case Bool:
+		dataType = arrow.FixedWidthTypes.Boolean
+		values[0], _ = bitmap(c.length, func(i int) bool { return c.ints[i] != 0 })
+	case Text:
+		if len(c.bytes) > math.MaxInt32 {
+			return nil, false
+		}
+		offsets := make([]int32, len(c.offsets))
+		for i, offset := range c.offsets {
+			offsets[i] = int32(offset)
+		}
+		dataType, values = arrow.BinaryTypes.String, [][]byte{arrow.Int32Traits.CastToBytes(offsets), c.bytes}
+	}
+	valid, present := bitmap(c.length, func(i int) bool { return !c.IsNull(i) })
+	buffers := []*memory.Buffer{memory.NewBufferBytes(valid)}
+	for _, buffer := range values {
+		buffers = append(buffers, memory.NewBufferBytes(buffer))
+	}
+	return array.MakeFromData(array.NewData(dataType, c.length, buffers, nil, c.length-present, 0)), true
+}
+
+func bitmap(length int, isSet func(int) bool) (bits []byte, count int) {
+	bits = make([]byte, (length+7)/8)
+	for i := range length {
+		if isSet(i) {
+			bitutil.SetBit(bits, i)
+			count++
+		}
+	}
+	return bits, count
+}

@@ -1,0 +1,67 @@
+package csvfile
+
+import (
+	"io"
+	"strings"
+
+	"github.com/disclose/disclose/arrowio/internal/column"
+)
+
+// formulaStarts are the characters that make a spreadsheet compute a cell.
+const formulaStarts = "=+-@\t\r"
+
+// needsGuard also holds for text that looks guarded, so that removing one apostrophe is always right.
+func needsGuard(text string) bool {
+	rest := strings.TrimLeft(text, "'")
+	return rest != "" && strings.IndexByte(formulaStarts, rest[0]) >= 0
+}
+
+// Writer writes UTF-8 text with a header and line feeds. Null is an empty cell, and text that
+// a spreadsheet would take for a formula gets an apostrophe before it, which Reader removes.
+type Writer struct {
+	To        io.Writer
+	Delimiter byte
+	started   bool
+}
+
+// Write writes a batch of rows, after the header if it is the first.
+func (w *Writer) Write(columns []*column.Column) error {
+	if len(columns) == 0 {
+		return nil
+	}
+	var out []byte
+	if !w.started {
+		for _, c := range columns {
+			out = append(appendText(out, c.Name()), w.Delimiter)
+		}
+		out[len(out)-1], w.started = '\n', true
+	}
+	for row := range columns[0].Len() {
+		for _, c := range columns {
+			// Unquoted, a lone null would be an empty line, which readers skip.
+			if isNull := c.IsNull(row); c.Kind() == column.Text && !isNull || isNull && len(columns) == 1 {
+				out = appendText(out, c.Text(row))
+			} else {
+				out = c.AppendTyped(out, row)
+			}
+			out = append(out, w.Delimiter)
+		}
+		out[len(out)-1] = '\n'
+	}
+	_, err := w.To.Write(out)
+	return err
+}
+
+// Close has nothing to write.
+func (w *Writer) Close() error { return nil }
+
+func appendText(out []byte, text string) []byte {
+	if needsGuard(text) {
+		text = "'" + text
+	}
+	// Every usual delimiter is quoted, so that no reader splits the text and finds a formula inside.
+	if text != "" && !strings.ContainsAny(text, "\",;|\t\r\n\ufeff") && text[0] != '#' && strings.TrimSpace(text) == text {
+		return append(out, text...)
+	}
+	return append(append(append(out, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"')
+}

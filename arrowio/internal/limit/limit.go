@@ -1,0 +1,35 @@
+// Package limit states how much input is accepted.
+package limit
+
+import "fmt"
+
+// The limits, in bytes but for Columns and Expansion.
+const (
+	FileSize  = 32 << 30 // as stored, and after gzip is undone
+	Expansion = 200      // of a gzip file, once it has given ExpansionFrom bytes
+	// ExpansionFrom lets small files compress as well as they like.
+	ExpansionFrom = 32 << 20
+	TableSize     = 2 << 30   // of a table that is read whole
+	BlockSize     = 256 << 20 // of what must be decompressed in one piece: a page, a dictionary, a schema
+	RowLength     = 4 << 20
+	Columns       = 50_000
+)
+
+// Exceeded returns the error for something that is larger than a limit in bytes.
+func Exceeded(what string, limit int64) error {
+	if limit >= 1<<30 {
+		return fmt.Errorf("%s is past the limit of %d GiB", what, limit>>30)
+	}
+	return fmt.Errorf("%s is past the limit of %d MiB", what, limit>>20)
+}
+
+// CheckColumns refuses too many columns.
+func CheckColumns(count int) error {
+	if count > Columns {
+		return fmt.Errorf("there are more than %d columns, the limit: use the long form, with one row for each pair", Columns)
+	}
+	return nil
+}
+
+// BatchRows returns how many rows to handle at a time, so that a batch stays small however wide it is.
+func BatchRows(columns int) int { return min(1<<16, (1<<21)/max(columns, 1)) }

@@ -26,12 +26,11 @@ func main() {
 
 // execute runs one command line and returns its exit status.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	root, started := newRoot(), false
+	root := newRoot()
 	eachCommand(root, func(cmd *cobra.Command) {
 		if run := cmd.RunE; run != nil {
 			cmd.RunE = func(cmd *cobra.Command, args []string) error {
-				started = true
-				return supervise(cmd, func() error { return run(cmd, args) })
+				return asRunError(supervise(cmd, func() error { return run(cmd, args) }))
 			}
 		}
 	})
@@ -47,7 +46,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	case errors.Is(err, context.Canceled):
 		fmt.Fprintln(stderr, "disclose: interrupted")
 		return exitInterrupted
-	case !started || errors.As(err, new(usageError)):
+	case !errors.As(err, new(runError)) || errors.As(err, new(usageError)):
 		fmt.Fprintf(stderr, "disclose: %v\nRun '%s --help' for usage.\n", err, cmd.CommandPath())
 		return exitUsage
 	default:
@@ -73,6 +72,18 @@ func supervise(cmd *cobra.Command, run func() error) error {
 		return err
 	}
 	return ctx.Err()
+}
+
+// runError is an error of a command that has started. Any other is cobra's, about the command line.
+type runError struct{ error }
+
+func (e runError) Unwrap() error { return e.error }
+
+func asRunError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return runError{err}
 }
 
 // usageError is a fault in the command line that only a running command can see.

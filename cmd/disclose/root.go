@@ -68,6 +68,19 @@ func oneArgument(what string) cobra.PositionalArgs {
 	}
 }
 
+// before has cmd run check before its RunE, and end as if that had returned check's error.
+func before(cmd *cobra.Command, check func() error) {
+	earlier := cmd.PreRunE
+	cmd.PreRunE = func(cmd *cobra.Command, args []string) error {
+		if earlier != nil {
+			if err := earlier(cmd, args); err != nil {
+				return err
+			}
+		}
+		return asRunError(check())
+	}
+}
+
 // require makes flags mandatory.
 func require(cmd *cobra.Command, flags ...string) {
 	for _, flag := range flags {

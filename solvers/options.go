@@ -33,6 +33,8 @@ type Options struct {
 	Progress func(Progress)
 	// Radius is the distance in km within which the Radius solver shows orders. 0 means 2.
 	Radius float64
+	// QUBO holds the settings of the QUBO solvers.
+	QUBO QUBOOptions
 }
 
 // Progress is the state of a solver at one moment.
@@ -61,6 +63,9 @@ func resolve(m *market.Market, given []Options) (Options, error) {
 		return o, fmt.Errorf("Tolerance is %v: it must be a finite number, 0 or more", o.Tolerance) //nolint:staticcheck // a field's name
 	case !(o.Radius >= 0):
 		return o, fmt.Errorf("Radius is %v: it must be 0 or more", o.Radius)
+	}
+	if err := o.QUBO.check(); err != nil {
+		return o, err
 	}
 	if o.WarmStart != nil {
 		if err := m.CheckMenus(o.WarmStart); err != nil {

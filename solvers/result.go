@@ -40,6 +40,8 @@ type Result struct {
 	// Trace has the objective and the bound over time, and ends with the result's own.
 	Trace    []Progress
 	Warnings []string
+	// QUBO describes the model of a QUBO solver, and is nil for the others.
+	QUBO *QUBOReport
 }
 
 // MenuLabels returns the menus as order labels by driver label.
@@ -68,6 +70,9 @@ func (r *Result) grid() render.Grid {
 	grid := render.Grid{
 		Title: fmt.Sprintf("%s: %s, %s, in %s s", r.Solver, r.Status, describe(r.Objective, r.Bound),
 			render.Number(r.Elapsed.Round(10*time.Microsecond).Seconds())),
+	}
+	if r.QUBO != nil && r.QUBO.Rounds > 0 {
+		grid.Notes = append(grid.Notes, fmt.Sprintf("QUBO: %v, %s", r.QUBO, render.Count(r.QUBO.Rounds, "round")))
 	}
 	for _, warning := range r.Warnings {
 		grid.Notes = append(grid.Notes, "Warning: "+warning)

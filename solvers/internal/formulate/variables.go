@@ -1,0 +1,71 @@
+// Package formulate writes a market's objective as a polynomial with one variable for each pair.
+package formulate
+
+import (
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/disclose/disclose/market"
+)
+
+// Variables are a market's pairs, driver by driver.
+type Variables struct {
+	market *market.Market
+	pairs  [][]market.Pair
+	first  []int // the variable of each driver's first pair
+}
+
+// NewVariables numbers the pairs of m.
+func NewVariables(m *market.Market) *Variables {
+	v := &Variables{market: m, pairs: make([][]market.Pair, m.NumDrivers()), first: make([]int, m.NumDrivers()+1)}
+	for d := range v.pairs {
+		v.pairs[d] = m.Pairs(d)
+		v.first[d+1] = v.first[d] + len(v.pairs[d])
+	}
+	return v
+}
+
+// PairPrefix starts the label of every pair's variable.
+const PairPrefix = "x["
+
+// Labels returns x[driver,order] for each pair. Stored samples are decoded by these, so they never change.
+func (v *Variables) Labels() []string {
+	var labels []string
+	for d, pairs := range v.pairs {
+		for _, pair := range pairs {
+			labels = append(labels, PairPrefix+quote(v.market.Driver(d))+","+quote(v.market.Order(pair.Order))+"]")
+		}
+	}
+	return labels
+}
+
+// quote keeps the labels of different pairs apart, and valid in JSON.
+func quote(label string) string {
+	if strings.ContainsAny(label, `,"`) || !utf8.ValidString(label) {
+		return strconv.QuoteToASCII(label)
+	}
+	return label
+}
+
+// Groups returns the number of variables of each driver.
+func (v *Variables) Groups() []int {
+	sizes := make([]int, len(v.pairs))
+	for d, pairs := range v.pairs {
+		sizes[d] = len(pairs)
+	}
+	return sizes
+}
+
+// Menus returns the pairs whose variables are 1.
+func (v *Variables) Menus(state []bool) market.Menus {
+	menus := make(market.Menus, len(v.pairs))
+	for d, pairs := range v.pairs {
+		for i, pair := range pairs {
+			if state[v.first[d]+i] {
+				menus[d] = append(menus[d], pair.Order)
+			}
+		}
+	}
+	return menus
+}

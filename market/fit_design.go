@@ -1,0 +1,150 @@
+package market
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// design is a log made ready for fitting. Row i has U − U0 = offset[i] + z[i]·θ, where θ has
+// the free coefficients of centred and scaled features.
+type design struct {
+	situations
+	coefficients []string // "intercept" and every feature, held or not
+	free         []scaled
+	z            []float64 // by rows of len(free), in the sequence of situations.row
+	offset       []float64 // the held coefficients' part of U, less U0
+	outside      float64   // NaN if it varies
+	longest      int       // the most rows in one situation
+}
+
+// scaled is a free coefficient, whose column of z is (feature − centre) / scale.
+type scaled struct {
+	name          string
+	centre, scale float64
+}
+
+func newDesign(log *Log, o FitOptions) (*design, error) {
+	if log != nil && len(o.Outside) > 0 {
+		replaced := *log
+		replaced.Outside = o.Outside
+		log = &replaced
+	}
+	groups, err := log.group()
+	if err != nil {
+		return nil, err
+	}
+	features, err := o.features(log)
+	if err != nil {
+		return nil, err
+	}
+	if groups.count() == 0 {
+		return nil, errors.New("the log has no rows")
+	}
+	outside := orDefault(log.Outside, DefaultOutside)
+	d := &design{
+		situations:   groups,
+		coefficients: append([]string{interceptName}, featureNames(features)...),
+		offset:       make([]float64, len(groups.row)),
+		outside:      heldOutside(outside),
+	}
+	for s := range d.count() {
+		d.longest = max(d.longest, len(d.rows(s)))
+	}
+	intercept, interceptHeld := o.Hold[interceptName]
+	for i, r := range d.row {
+		d.offset[i] = intercept - outside[min(int(r), len(outside)-1)]
+	}
+	var columns [][]float64
+	if !interceptHeld {
+		d.free, columns = []scaled{{name: interceptName, scale: 1}}, [][]float64{nil}
+	}
+	for _, feature := range features {
+		if held, ok := o.Hold[feature.Name]; ok {
+			for i, r := range d.row {
+				d.offset[i] += held * feature.Values[r]
+			}
+		} else {
+			d.free, columns = append(d.free, standardise(feature, !interceptHeld)), append(columns, feature.Values)
+		}
+	}
+	d.fill(columns)
+	return d, nil
+}
+
+// fill writes z from the free coefficients' columns, where nil is the intercept's.
+func (d *design) fill(columns [][]float64) {
+	d.z = make([]float64, len(d.row)*len(columns))
+	for i, r := range d.row {
+		z := d.zRow(i)
+		for k, column := range columns {
+			z[k] = 1
+			if column != nil {
+				z[k] = (column[r] - d.free[k].centre) / d.free[k].scale
+			}
+		}
+	}
+}
+
+func (d *design) zRow(i int) []float64 {
+	k := len(d.free)
+	return d.z[i*k : (i+1)*k : (i+1)*k]
+}
+
+// standardise takes medians of a sample, which an outlier cannot move and which leave an
+// indicator's zeros as zeros. Centring needs a free intercept to absorb it.
+func standardise(feature Feature, centred bool) scaled {
+	const sampleSize = 1000
+	var sample []float64
+	for r := 0; r < len(feature.Values); r += 1 + len(feature.Values)/sampleSize {
+		sample = append(sample, feature.Values[r])
+	}
+	median := func(x []float64) float64 {
+		if len(x) == 0 {
+			return 0
+		}
+		slices.Sort(x)
+		return stat.Quantile(0.5, stat.Empirical, x, nil)
+	}
+	column := scaled{name: feature.Name}
+	if centred {
+		column.centre = median(sample)
+	}
+	deviations := func(values []float64) (sizes []float64) {
+		for _, x := range values {
+			if x != column.centre {
+				sizes = append(sizes, math.Abs(x-column.centre))
+			}
+		}
+		return sizes
+	}
+	if column.scale = median(deviations(sample)); column.scale == 0 {
+		column.scale = cmp.Or(median(deviations(feature.Values)), 1)
+	}
+	return column
+}
+
+// name returns the name of entry k of θ, where α follows the free coefficients.
+func (d *design) name(k int) string {
+	if k == len(d.free) {
+		return alphaName
+	}
+	return d.free[k].name
+}
+
+func (d *design) hasIntercept() bool { return len(d.free) > 0 && d.free[0].name == interceptName }
+
+// unscale turns θ, or a change in it, into the coefficients of the features as the log has them.
+func (d *design) unscale(theta []float64) []float64 {
+	natural := slices.Clone(theta)
+	for k, column := range d.free {
+		natural[k] /= column.scale
+		if k > 0 {
+			natural[0] -= natural[k] * column.centre
+		}
+	}
+	return natural
+}

@@ -1,0 +1,219 @@
+package market
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/disclose/disclose/internal/parallel"
+)
+
+// point is the loss, which is minus the log-likelihood, and its derivatives at one θ.
+type point struct {
+	theta    []float64 // the free coefficients, then α if it is fitted
+	alpha    float64
+	loss     float64
+	gradient []float64
+	hessian  *mat.SymDense
+}
+
+// evaluate sums over the situations. An alpha of 0 means that α is the last entry of theta.
+// The log is cut into pieces by its size alone, so the sums do not depend on threads.
+func (d *design) evaluate(theta []float64, alpha float64, threads int) point {
+	const pieceRows, maxPieces = 8192, 64
+	n := len(theta)
+	if alpha == 0 {
+		alpha = theta[n-1]
+	}
+	pieces := make([]*lossSum, min(maxPieces, 1+len(d.row)/pieceRows))
+	firstSituation := func(piece int) int { return sort.SearchInts(d.start, len(d.row)*piece/len(pieces)) }
+	parallel.For(threads, len(pieces), func(_, piece int) {
+		sum := newLossSum(d, theta, alpha)
+		for s, end := firstSituation(piece), firstSituation(piece+1); s < end; s++ {
+			sum.add(s)
+		}
+		pieces[piece] = sum
+	})
+	at := point{theta: slices.Clone(theta), alpha: alpha, gradient: make([]float64, n)}
+	upper := make([]float64, n*n)
+	for _, piece := range pieces {
+		at.loss += piece.loss
+		floats.Add(at.gradient, piece.gradient)
+		floats.Add(upper, piece.upper)
+	}
+	if n > 0 {
+		at.hessian = mat.NewSymDense(n, upper)
+	}
+	return at
+}
+
+// lossSum adds up situations. With u = U − U0, p = softmax(u), q = softmax(u/α),
+// accept = sigmoid(V), and y = 1 if row c was chosen and 0 for a decline:
+//
+//	loss     = −y·ln(accept · p[c]) − (1−y)·ln(1 − accept)
+//	gradient = (accept − y)·∇V + y·(E_p z − z[c])
+//	Hessian  = accept·(1 − accept)·∇V·∇Vᵀ + (accept − y)·∇²V + y·Cov_p z
+//	∇V       = (E_q z, the entropy of q)
+//	∇²V      = Cov_q(z, −u/α) / α
+type lossSum struct {
+	*design
+	theta []float64
+	alpha float64
+
+	loss            float64
+	gradient, upper []float64 // upper is the Hessian's upper triangle, by rows
+
+	u, p, q                    []float64 // one entry for each row of a situation
+	meanP, meanQ, slope, delta []float64 // one entry for each parameter
+}
+
+func newLossSum(d *design, theta []float64, alpha float64) *lossSum {
+	n := len(theta)
+	// One block with padding keeps two threads' sums out of the same cache line.
+	const padding = 16
+	block := make([]float64, 5*n+n*n+2*padding)[padding:]
+	take := func(size int) (part []float64) {
+		part, block = block[:size:size], block[size:]
+		return part
+	}
+	return &lossSum{
+		design: d, theta: theta, alpha: alpha, gradient: take(n), upper: take(n * n),
+		meanP: take(n), meanQ: take(n), slope: take(n), delta: take(n),
+	}
+}
+
+func (l *lossSum) add(s int) {
+	first, size, chosen := l.start[s], l.start[s+1]-l.start[s], int(l.chosen[s])
+	if size > cap(l.u) {
+		block := make([]float64, 3*max(2*size, 32))
+		third := len(block) / 3
+		l.u, l.p, l.q = block[:third:third], block[third:][:third:third], block[2*third:]
+	}
+	u, p, q := l.u[:size], l.p[:size], l.q[:size]
+	best, top := l.utilities(first, u)
+	logNest := softmax(q, u, best, 1/l.alpha)
+	l.meanShift(l.meanQ, first, best, q)
+
+	v := top + l.alpha*logNest
+	small := math.Exp(-math.Abs(v))
+	accept, decline := 1/(1+small), small/(1+small)
+	if v < 0 {
+		accept, decline = decline, accept
+	}
+	residual := accept
+	if chosen >= 0 {
+		residual, v = -decline, -v
+	}
+	l.loss += max(v, 0) + math.Log1p(small)
+
+	k, zBest := len(l.free), l.zRow(first+best)
+	for j, z := range zBest {
+		l.slope[j] = z + l.meanQ[j]
+	}
+	if len(l.theta) > k {
+		l.meanQ[k] = -floats.Dot(q, u) / l.alpha
+		l.slope[k] = logNest + l.meanQ[k]
+	}
+	for j, slope := range l.slope {
+		l.gradient[j] += residual * slope
+	}
+	l.addOuter(accept*decline, l.slope)
+
+	weight := residual / l.alpha
+	if chosen >= 0 {
+		logTotal, meanP := logNest, l.meanQ
+		if l.alpha == 1 && len(l.theta) == k {
+			weight = accept // p is q, so the two covariances are one
+		} else {
+			logTotal, meanP = softmax(p, u, best, 1), l.meanP
+			l.meanShift(meanP, first, best, p)
+			l.addCovariance(1, first, best, p, meanP[:k])
+		}
+		l.loss += logTotal - u[chosen]
+		for j, z := range l.zRow(first + chosen) {
+			l.gradient[j] += meanP[j] + (zBest[j] - z)
+		}
+	}
+	l.addCovariance(weight, first, best, q, l.meanQ)
+}
+
+// utilities fills u with the utilities less the highest, and returns that one's place and value.
+func (l *lossSum) utilities(first int, u []float64) (best int, top float64) {
+	for i := range u {
+		sum := l.offset[first+i]
+		for j, z := range l.zRow(first + i) {
+			sum += z * l.theta[j]
+		}
+		if u[i] = sum; i == 0 || sum > top {
+			best, top = i, sum
+		}
+	}
+	for i := range u {
+		u[i] -= top
+	}
+	return best, top
+}
+
+// softmax fills share in proportion to exp(rate·u), where u[best] is 0, and returns ln Σ exp(rate·u).
+func softmax(share, u []float64, best int, rate float64) float64 {
+	others := 0.0
+	for i := range u {
+		if i != best {
+			share[i] = math.Exp(rate * u[i])
+			others += share[i]
+		}
+	}
+	share[best] = 1
+	scale := 1 / (1 + others)
+	for i := range share {
+		share[i] *= scale
+	}
+	return math.Log1p(others)
+}
+
+// meanShift fills mean with E z − z[best], a form that keeps its digits when one share is near 1.
+func (l *lossSum) meanShift(mean []float64, first, best int, share []float64) {
+	zBest := l.zRow(first + best)
+	clear(mean)
+	for i, weight := range share {
+		for j, z := range l.zRow(first + i) {
+			mean[j] += weight * (z - zBest[j])
+		}
+	}
+}
+
+// addCovariance adds weight · Cov z to the Hessian, or weight · Cov(z, −u/α) if mean has an entry for α.
+func (l *lossSum) addCovariance(weight float64, first, best int, share, mean []float64) {
+	if len(share) == 1 {
+		return
+	}
+	k, zBest, delta := len(l.free), l.zRow(first+best), l.delta[:len(mean)]
+	for i := range share {
+		for j, z := range l.zRow(first + i) {
+			delta[j] = z - zBest[j] - mean[j]
+		}
+		if len(mean) > k {
+			delta[k] = -l.u[i]/l.alpha - mean[k]
+		}
+		l.addOuter(weight*share[i], delta)
+	}
+}
+
+func (l *lossSum) addOuter(weight float64, x []float64) { addOuter(l.upper, len(l.theta), weight, x) }
+
+// addOuter adds weight·x·xᵀ to the upper triangle of a matrix with n columns.
+func addOuter(upper []float64, n int, weight float64, x []float64) {
+	for a, xa := range x {
+		if xa == 0 {
+			continue
+		}
+		scale, rest := weight*xa, x[a:]
+		row := upper[a*n+a:][:len(rest)]
+		for b, xb := range rest {
+			row[b] += scale * xb
+		}
+	}
+}

@@ -1,0 +1,237 @@
+package market
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/disclose/disclose/internal/render"
+)
+
+// FitStatus tells how a fit ended.
+type FitStatus string
+
+// The statuses. Only a fit that converged has standard errors.
+const (
+	FitConverged    FitStatus = "converged"     // at a strict maximum of the likelihood
+	FitNotConverged FitStatus = "not-converged" // the optimiser stalled, or ran out of steps
+	FitTimeLimit    FitStatus = "time-limit"    // the context's deadline passed
+	FitInterrupted  FitStatus = "interrupted"   // the context was cancelled
+)
+
+// Parameter is one number of a fitted model.
+type Parameter struct {
+	Name     string // "intercept", a feature's name, or "alpha"
+	Estimate float64
+	StdError float64 // NaN if it was held, or the fit did not converge
+	Held     bool
+}
+
+// Interval returns the 95% confidence interval, Estimate ± 1.96 · StdError.
+func (p Parameter) Interval() (low, high float64) {
+	half := distuv.UnitNormal.Quantile(0.975) * p.StdError
+	return p.Estimate - half, p.Estimate + half
+}
+
+// Model is the drivers' choice model as fitted to a log. Market.WithModel puts it to use.
+type Model struct {
+	// Parameters has the intercept, each feature's coefficient, and α, in this sequence.
+	Parameters []Parameter
+	// Covariance is the inverse of the observed information, in the sequence of Parameters,
+	// with zeros for those held. It is nil unless the fit converged.
+	Covariance *mat.SymDense
+	// Outside is the U0 that was held. It is NaN if the log had its own for each situation.
+	Outside       float64
+	LogLikelihood float64
+	Status        FitStatus
+	Steps         int
+	// Rows, Situations and Declines are counts in the log.
+	Rows, Situations, Declines int
+	Warnings                   []string
+}
+
+func (d *design) model(end summit, o FitOptions, steps int) *Model {
+	model := &Model{
+		Outside: d.outside, LogLikelihood: -end.loss, Status: end.status, Steps: steps,
+		Rows: len(d.row), Situations: d.count(), Declines: d.declines(),
+	}
+	for _, name := range d.coefficients {
+		value, held := o.Hold[name]
+		model.Parameters = append(model.Parameters, Parameter{name, value, math.NaN(), held})
+	}
+	model.Parameters = append(model.Parameters, Parameter{alphaName, end.alpha, math.NaN(), o.Alpha != 0})
+	place := make([]int, len(end.theta))
+	for k, estimate := range d.unscale(end.theta) {
+		place[k] = model.find(d.name(k))
+		model.Parameters[place[k]].Estimate = estimate
+	}
+	if end.status != FitConverged {
+		model.Warnings = []string{"the fit ended before the maximum, so the estimates are provisional and have no standard errors"}
+		return model
+	}
+	model.Covariance = mat.NewSymDense(len(model.Parameters), nil)
+	if len(place) == 0 {
+		return model
+	}
+	shape, direction := newSpectrum(end.hessian), mat.NewVecDense(len(model.Parameters), nil)
+	for i, vector := range shape.vectors {
+		for k, x := range d.unscale(vector) {
+			direction.SetVec(place[k], x)
+		}
+		model.Covariance.SymRankOne(model.Covariance, 1/shape.values[i], direction)
+	}
+	for _, at := range place {
+		model.Parameters[at].StdError = math.Sqrt(model.Covariance.At(at, at))
+	}
+	model.warnOfThinEvidence(len(place))
+	return model
+}
+
+func (m *Model) warnOfThinEvidence(fitted int) {
+	if low, _ := m.Parameter(alphaName).Interval(); low <= 0 {
+		m.Warnings = append(m.Warnings, "the log says little about alpha, whose interval reaches 0: hold it, or log menus of more sizes")
+	}
+	// Ten events for each parameter is the usual rule of thumb for logit models.
+	if picks := m.Situations - m.Declines; picks < 10*fitted {
+		m.Warnings = append(m.Warnings, fmt.Sprintf("only %s for %s: the standard errors are rough",
+			render.Count(picks, "chosen row"), render.Count(fitted, "parameter")))
+	} else if m.Declines < 10 && !m.Parameter(interceptName).Held {
+		m.Warnings = append(m.Warnings, fmt.Sprintf("the intercept rests on only %s: its standard error is rough", render.Count(m.Declines, "decline")))
+	}
+}
+
+func (m *Model) find(name string) int {
+	return slices.IndexFunc(m.Parameters, func(p Parameter) bool { return p.Name == name })
+}
+
+// Parameter returns the parameter of this name. Its numbers are NaN if the model has none.
+func (m *Model) Parameter(name string) Parameter {
+	if at := m.find(name); at >= 0 {
+		return m.Parameters[at]
+	}
+	return Parameter{Name: name, Estimate: math.NaN(), StdError: math.NaN()}
+}
+
+// Features returns the names of the features that the model weighs.
+func (m *Model) Features() []string {
+	var names []string
+	for _, p := range m.Parameters {
+		if p.Name != interceptName && p.Name != alphaName {
+			names = append(names, p.Name)
+		}
+	}
+	return names
+}
+
+// Utilities returns intercept + Σ coefficient · feature for each of so many rows. It needs each
+// of the model's features, and passes over others.
+func (m *Model) Utilities(rows int, features ...Feature) ([]float64, error) {
+	if rows < 0 || rows > MaxPairs {
+		return nil, fmt.Errorf("rows is %d: it must be from 0 to %d", rows, MaxPairs)
+	}
+	utility := slices.Repeat([]float64{m.Parameter(interceptName).Estimate}, rows)
+	for _, name := range m.Features() {
+		at := slices.IndexFunc(features, named(name))
+		if at < 0 {
+			return nil, fmt.Errorf("the model weighs %q, which is not among the features at hand: %s", name, listNames(featureNames(features)))
+		}
+		if len(features[at].Values) != rows {
+			return nil, fmt.Errorf("the feature %q has %d numbers for %d rows", name, len(features[at].Values), rows)
+		}
+		floats.AddScaled(utility, m.Parameter(name).Estimate, features[at].Values)
+	}
+	return utility, nil
+}
+
+// WithModel returns the market in which drivers choose by a fitted model: with its coefficients,
+// its α, and the U0 that it held. If the log had a U0 for each situation, the market keeps its own.
+//
+// A market knows the features "fee", "distance" and "utility". For a model of others, apply it to
+// the market's table with arrowio's Table.WithModel.
+func (m *Market) WithModel(model *Model) (*Market, error) {
+	if model == nil {
+		return nil, errors.New("the model is nil")
+	}
+	derived := *m
+	err := cmp.Or(derived.setUtilities(model), derived.setAlpha(model.Parameter(alphaName).Estimate))
+	if !math.IsNaN(model.Outside) {
+		err = cmp.Or(err, derived.setOutside([]float64{model.Outside}))
+	}
+	return finish(&derived, err)
+}
+
+func (m *Market) setUtilities(model *Model) error {
+	beyondBeta := func(name string) bool { return name != feeName && name != distanceName }
+	if m.HasFees() && m.HasDistances() && !slices.ContainsFunc(model.Features(), beyondBeta) {
+		coefficient := func(name string) float64 {
+			if model.find(name) < 0 {
+				return 0
+			}
+			return model.Parameter(name).Estimate
+		}
+		m.beta = Beta{model.Parameter(interceptName).Estimate, coefficient(feeName), coefficient(distanceName)}
+		m.hasBeta, m.utility = true, nil
+		return m.checkPairs()
+	}
+	if len(m.order) == 0 {
+		return nil
+	}
+	utility, err := model.Utilities(len(m.order), m.pairFeatures()...)
+	if err != nil {
+		return err
+	}
+	m.beta, m.hasBeta, m.utility = Beta{}, false, utility
+	return m.checkPairs()
+}
+
+// pairFeatures returns the numbers that the market was given for each pair. They share its memory.
+func (m *Market) pairFeatures() []Feature {
+	all := []Feature{{feeName, m.fee}, {distanceName, m.distance}, {utilityName, m.utility}}
+	return slices.DeleteFunc(all, func(f Feature) bool { return f.Values == nil })
+}
+
+// String returns the status, the log-likelihood and a table of the parameters.
+func (m *Model) String() string { return m.grid().Text() }
+
+// HTML is String as a table.
+func (m *Model) HTML() string { return m.grid().HTML() }
+
+// SimpleRender returns the model's HTML and plain text by MIME type, for notebooks.
+func (m *Model) SimpleRender() map[string]interface{} { return m.grid().Bundle() }
+
+func (m *Model) grid() render.Grid {
+	held := "at " + render.Number(m.Outside)
+	if math.IsNaN(m.Outside) {
+		held = "at each situation's own value"
+	}
+	grid := render.Grid{
+		Title: fmt.Sprintf("Fit to %s: %s, log-likelihood %.4f",
+			describeLog(m.Rows, m.Situations, m.Declines), m.Status, m.LogLikelihood),
+		Header:  []string{"parameter", "estimate", "std error", "95% from", "to"},
+		Numeric: []bool{false, true, true, true, true},
+		Rows:    len(m.Parameters),
+		MaxRows: len(m.Parameters),
+		Notes:   []string{"U0 is held " + held + ": choices reveal only intercept − U0."},
+		Cell: func(row, column int) string {
+			p := m.Parameters[row]
+			low, high := p.Interval()
+			switch {
+			case column == 0:
+				return p.Name
+			case column == 2 && p.Held:
+				return "held"
+			}
+			return render.Number([...]float64{p.Estimate, p.StdError, low, high}[column-1])
+		},
+	}
+	for _, warning := range m.Warnings {
+		grid.Notes = append(grid.Notes, "Warning: "+warning)
+	}
+	return grid
+}

@@ -30,6 +30,7 @@ type state struct {
 	drivers  []driver
 	columns  []column
 	open     []float64 // each order's value times the chance that all drivers miss it
+	kept     float64   // the least share of its open value that an order kept through the last cut
 	overfull int       // drivers above max_shown
 }
 
@@ -107,8 +108,12 @@ func (s *state) cut(c choice) {
 	}
 	e := driver.edges[c.edge]
 	driver.edges = slices.Delete(driver.edges, c.edge, c.edge+1)
+	s.kept = 1
 	s.setEdge(&e, 1, 0, math.Inf(1))
 	s.publish(c.driver)
+	for d := range s.drivers {
+		s.drivers[d].seen.kept *= s.kept
+	}
 }
 
 // publish writes a driver's chances into the columns.
@@ -145,6 +150,8 @@ func (s *state) setEdge(e *edge, miss, part, logP float64) {
 		for slot, d := range c.drivers {
 			s.drivers[d].others += c.parts[slot] * rise
 		}
+	} else if open < s.kept*s.open[e.order] {
+		s.kept = open / s.open[e.order]
 	}
 	s.open[e.order] = open
 }
@@ -161,6 +168,15 @@ func (s *state) refresh(d *driver) {
 		even += lines[0].part * open[lines[0].order]
 	}
 	d.others = even + odd
+}
+
+func (s *state) setFirstR(d *driver) {
+	// Far from underflow, the product still holds all the digits of its factors.
+	if first := &d.edges[0]; s.open[first.order] > 1e-200 {
+		d.firstR = s.open[first.order] / first.miss
+	} else {
+		d.firstR = s.columns[first.order].without(first.slot)
+	}
 }
 
 // choose returns the next cut, or one of driver −1 at the end.
@@ -190,13 +206,12 @@ func (s *state) bestOfDriver(d int, best *choice) {
 	if len(driver.edges) <= driver.least {
 		return
 	}
-	first := &driver.edges[0]
-	driver.firstR = s.columns[first.order].without(first.slot)
+	s.setFirstR(driver)
 	if !driver.mayBeat(s.open, best.gain) {
 		return
 	}
 	s.refresh(driver)
-	if edge, gain := driver.bestEdge(s.open, best.gain); edge >= 0 {
+	if edge, gain := driver.bestEdge(s.open, best.gain); gain > best.gain {
 		*best = choice{d, edge, gain}
 	}
 }
@@ -212,8 +227,7 @@ func (s *state) bestOffer(best *choice) {
 		d := int(c.drivers[slot])
 		driver := &s.drivers[d]
 		edge := int(c.places[slot])
-		first := &driver.edges[0]
-		driver.firstR = s.columns[first.order].without(first.slot)
+		s.setFirstR(driver)
 		if driver.gainAtMost(edge, s.open) <= best.gain {
 			continue
 		}

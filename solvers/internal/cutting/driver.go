@@ -22,6 +22,10 @@ type line struct {
 	ceiling          float64 // the largest rise from here on, and at least 0
 }
 
+// sighting is what bestLine last saw: at this level, no line gained more than gain. Since then
+// every order has kept at least this share of its open value.
+type sighting struct{ level, gain, kept float64 }
+
 // driver is a menu by falling utility, with the coefficients of its gains.
 //
 // With r the value of an order times the chance that all other drivers miss it, and mean the
@@ -44,10 +48,13 @@ type driver struct {
 	logScale  float64 // ln p − U, the same for all edges
 	firstR    float64 // r of the first order
 	others    float64 // Σ part·open over the lines, or more: see state.setEdge
+	seen      sighting
+	backfires bool // some cut lowers the chances of the orders that stay
 }
 
 // reweigh works out the coefficients of the menu as it now is.
 func (d *driver) reweigh(alpha float64) {
+	d.seen, d.backfires = sighting{}, false
 	if len(d.edges) == 0 {
 		return
 	}
@@ -70,6 +77,7 @@ func (d *driver) reweigh(alpha float64) {
 		d.firstLift *= scale
 	} else {
 		d.firstLift -= scale * d.ratio
+		d.backfires = d.firstLift < 0
 	}
 
 	ceiling := 0.0
@@ -84,6 +92,7 @@ func (d *driver) reweigh(alpha float64) {
 			// The cut lowers V by drop, and accept − accept' = accept·decline'·(1 − exp(−drop)).
 			drop := -alpha * math.Log1p(-nestRatio*e.nest/nestTotal)
 			rise = (p + accept*logit.Sigmoid(drop-lead)*math.Expm1(-drop)) / remaining
+			d.backfires = d.backfires || rise < 0
 		}
 		if rise > ceiling {
 			ceiling = rise
@@ -119,8 +128,7 @@ func (d *driver) gain(edge int, open []float64) float64 {
 	if edge == 0 {
 		return d.firstLift*d.others - d.firstP*d.firstR
 	}
-	l := &d.lines[edge-1]
-	return l.rise*d.level() - l.fall*open[l.order]
+	return d.lines[edge-1].gain(d.level(), open)
 }
 
 // gainAtMost is at least gain, if others is an over-estimate.
@@ -133,36 +141,52 @@ func (d *driver) gainAtMost(edge int, open []float64) float64 {
 
 // mayBeat reports whether some cut may gain more than floor, if others is an over-estimate.
 func (d *driver) mayBeat(open []float64, floor float64) bool {
-	if floor < 0 || d.gainAtMost(0, open) > floor {
+	if floor < 0 && d.backfires || d.gainAtMost(0, open) > floor {
 		return true
 	}
-	return d.firstLineAbove(0, open, floor) >= 0
+	if len(d.lines) == 0 {
+		return false
+	}
+	// Each line's fall·open was at least rise·seen.level − seen.gain, and has kept a share of that.
+	if s := d.seen; s.kept > 0 && d.lines[0].ceiling*max(0, d.level()-s.kept*s.level)+s.kept*s.gain <= floor {
+		return false
+	}
+	_, gain := d.bestLine(open, floor)
+	return gain > floor
 }
 
-// bestEdge returns the first edge of largest gain, or −1 if none gains more than floor.
+// bestEdge returns the first edge of largest gain, if that is above floor and others is exact.
 func (d *driver) bestEdge(open []float64, floor float64) (edge int, gain float64) {
-	edge, gain = -1, floor
-	if first := d.gain(0, open); first > floor {
-		edge, gain = 0, first
+	first := d.gain(0, open)
+	if line, gain := d.bestLine(open, max(floor, first)); gain > first {
+		return line + 1, gain
 	}
-	for i := d.firstLineAbove(0, open, gain); i >= 0; i = d.firstLineAbove(i+1, open, gain) {
-		edge, gain = i+1, d.gain(i+1, open)
-	}
-	return edge, gain
+	return 0, first
 }
 
-func (d *driver) firstLineAbove(from int, open []float64, floor float64) int {
-	level := d.level()
-	for i := from; i < len(d.lines); i++ {
-		l := &d.lines[i]
-		if l.ceiling*level <= floor {
+// bestLine returns the first line of largest gain. If none is above floor, it may return only a cap.
+func (d *driver) bestLine(open []float64, floor float64) (best int, gain float64) {
+	level, lines := d.level(), d.lines
+	if floor <= 0 { // or else 0 serves as the cap, and saves ranking the losses
+		gain = math.Inf(-1)
+	}
+	for i := range lines {
+		if most := lines[i].ceiling * level; most <= floor {
+			gain = max(gain, most)
 			break
 		}
-		if l.rise*level-l.fall*open[l.order] > floor {
-			return i
+		if g := lines[i].gain(level, open); g > gain {
+			if best, gain = i, g; g > floor {
+				floor = g
+			}
 		}
 	}
-	return -1
+	d.seen = sighting{level: level, gain: gain, kept: 1}
+	return best, gain
+}
+
+func (l *line) gain(level float64, open []float64) float64 {
+	return l.rise*level - l.fall*open[l.order]
 }
 
 func (d *driver) level() float64 { return d.firstR + d.ratio*d.others }

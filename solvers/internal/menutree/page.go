@@ -23,6 +23,9 @@ type rest struct {
 	decline float64
 }
 
+// miss is the chance that the order of this weight is not picked: the rest of the weight over the total.
+func (r rest) miss(scale, weight float64) float64 { return r.decline + scale*(1-weight+r.others) }
+
 // page is a run of one driver's menus. Menu 0 is the empty one, and parents precede children.
 type page struct {
 	menus []menu
@@ -33,21 +36,30 @@ type page struct {
 // scores sets sums[i] so that menu i earns menus[i].scale·sums[i] when order o pays reward[o].
 // It returns the first menu that earns the most, or −1 if none earns more than floor.
 func (p *page) scores(reward, sums []float64, floor float64) (best int, earns float64) {
-	menus := p.menus
-	sums = sums[:len(menus)]
 	best, sums[0] = -1, 0
-	if menus[0].scale > floor {
+	if p.menus[0].scale > floor {
 		best, floor = 0, 0
 	}
-	for i := 1; i < len(menus); i++ {
-		m := &menus[i]
-		sum := sums[m.parent] + m.weight*reward[m.order]
-		sums[i] = sum
-		if m.scale*sum > floor {
-			best, floor = i, m.scale*sum
-		}
+	for i := scoreUntil(p.menus, reward, sums, floor, 1); i > 0; i = scoreUntil(p.menus, reward, sums, floor, i+1) {
+		best, floor = i, p.menus[i].scale*sums[i]
 	}
 	return best, floor
+}
+
+// scoreUntil is the innermost loop, which is fastest with nothing to update in it. It stops at the
+// first menu that earns more than floor, and returns 0 if there is none.
+//
+//go:noinline
+func scoreUntil(menus []menu, reward, sums []float64, floor float64, from int) int {
+	sums = sums[:len(menus)]
+	for i := uint(from); i < uint(len(menus)); i++ {
+		m := menus[i]
+		sum := sums[m.parent] + m.weight*reward[m.order]
+		if sums[i] = sum; m.scale*sum > floor {
+			return int(i)
+		}
+	}
+	return 0
 }
 
 // link is one order on the path from the empty menu to a cursor's menu.

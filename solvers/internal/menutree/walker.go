@@ -6,6 +6,9 @@ import (
 	"slices"
 )
 
+// padding keeps two threads' small, hot slices off one cache line.
+const padding = 16
+
 // step shows one order to one driver.
 type step struct {
 	driver, order int32
@@ -41,11 +44,11 @@ type walker struct {
 	frames   []frame
 	best     incumbent
 	cutShort bool
+
+	laneOpen, laneSums []lane
 }
 
 func (s *search) newWalker() *walker {
-	// Spare capacity keeps two threads' small, hot slices off one cache line.
-	const padding = 16
 	return &walker{
 		search: s, frames: make([]frame, len(s.drivers)), trail: make([]step, 0, padding),
 		open:   append(make([]float64, 0, len(s.values)+padding), s.values...),
@@ -93,7 +96,7 @@ func (w *walker) scan(level int, p *page, bound float64) {
 		}
 	}
 	if len(f.sums) < len(p.menus) {
-		f.sums = make([]float64, len(p.menus)+16)
+		f.sums = make([]float64, len(p.menus)+padding)
 	}
 	best, earns := p.scores(reward, f.sums, w.best.objective+w.slack-bound)
 	switch {
@@ -126,18 +129,22 @@ func (w *walker) descend(level int, p *page, base float64) {
 		slices.SortFunc(children, func(a, b child) int { return cmp.Or(cmp.Compare(b.bound, a.bound), int(a.menu-b.menu)) })
 	}
 	w.Prunes += p.count - int64(len(children))
-	mark, slow := len(w.trail), level < len(w.drivers)-2 || len(w.drivers[level+1].pairs) > 8
-	for i, c := range children {
-		if (slow || i%64 == 0) && w.halted() {
+	mark := len(w.trail)
+	inLanes := level == len(w.drivers)-2 && level+1 != w.split && w.drivers[level+1].kept != nil
+	for i := 0; i < len(children); i++ {
+		if (!inLanes || i%(2*lanes) == 0) && w.halted() {
 			return
 		}
-		if w.Prune && c.bound <= w.best.objective+w.slack {
+		switch c := children[i]; {
+		case inLanes && i%lanes == 0 && i+lanes <= len(children) && w.leavesLose(p, (*[lanes]child)(children[i:])):
+			i += lanes - 1
+		case w.Prune && c.bound <= w.best.objective+w.slack:
 			w.Prunes++
-			continue
+		default:
+			w.show(d, p, c.menu)
+			w.visit(level+1, c.bound)
+			w.undo(mark)
 		}
-		w.show(d, p, c.menu)
-		w.visit(level+1, c.bound)
-		w.undo(mark)
 	}
 }
 
@@ -149,12 +156,12 @@ func (w *walker) record(d *driver, p *page, menu int, objective float64) {
 	w.Improved(objective, w.bound)
 }
 
-// show fixes a menu. A miss is the rest of the weight over the total.
+// show fixes a menu.
 func (w *walker) show(d *driver, p *page, menu int32) {
 	scale, rest := p.menus[menu].scale, p.rests[menu]
 	for menu != 0 {
 		m := &p.menus[menu]
-		w.push(int32(d.number), m.order, rest.decline+scale*(1-m.weight+rest.others))
+		w.push(int32(d.number), m.order, rest.miss(scale, m.weight))
 		menu = m.parent
 	}
 }

@@ -10,12 +10,18 @@ import (
 	"github.com/disclose/disclose/solvers/internal/menutree"
 )
 
-const log2MaxBranched = 44
+const (
+	log2MaxBranched = 44
+	// Where few orders tempt each driver, the bound ends a far larger tree at once. So a market of
+	// up to trialPairs gets a search of trialBudget candidates and prunes before it is refused.
+	trialPairs  = 1 << 12
+	trialBudget = 1 << 24
+)
 
 // BnB is the paper's branch-and-bound. It fixes one driver's menu at each level, and bounds the
 // rest as if each picked every order with the largest chance that any menu gives it. It finds
 // the optimum, as Exact does far sooner. Without a time limit it refuses more than 2^44
-// candidates. Its Work is "nodes", "prunes" and "candidates".
+// candidates, unless a brief trial ends the search. Its Work is "nodes", "prunes" and "candidates".
 func BnB(ctx context.Context, m *market.Market, options ...Options) (*Result, error) {
 	return solve(ctx, "bnb", m, options, func(r *run) error {
 		if r.options.WarmStart != nil {
@@ -69,7 +75,7 @@ func BnBDeepening(ctx context.Context, m *market.Market, options ...Options) (*R
 		for h := first; ; h++ {
 			outcome, err := r.branchAndBound([]int{1}, []int{h})
 			if h > first && errors.Is(err, ErrRefused) {
-				r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("deepening ended at H = %d, as H = %d was %v", h-1, h, err))
+				r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("deepening did not finish H = %d, which was %v", h, err))
 				return nil
 			}
 			r.result.Work["depth"] = int64(h)
@@ -95,10 +101,16 @@ func (r *run) branchAndBound(low, high []int) (menutree.Outcome, error) {
 		// One order is never worse than none, so leaving out the empty menu loses nothing.
 		whole = whole && ranges[d].Most == allowed.Most && ranges[d].Least <= max(1, allowed.Least)
 	}
-	if err := r.checkTreeSize(ranges, log2MaxBranched); err != nil {
-		return menutree.Outcome{}, err
+	search, tooLarge := menutree.Options{Ranges: ranges, Prune: true}, r.checkTreeSize(ranges, log2MaxBranched)
+	if tooLarge != nil {
+		if search.Budget = trialBudget; r.market.NumPairs() > trialPairs {
+			return menutree.Outcome{}, tooLarge
+		}
 	}
-	outcome, err := r.searchTree(menutree.Options{Ranges: ranges, Prune: true}, whole)
+	outcome, err := r.searchTree(search, whole)
+	if err == nil && !outcome.Complete && !r.stopped() {
+		err = tooLarge
+	}
 	r.result.Work["nodes"] += outcome.Nodes
 	r.result.Work["prunes"] += outcome.Prunes
 	r.result.Work["candidates"] += outcome.Leaves

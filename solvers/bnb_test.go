@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -130,6 +131,19 @@ func TestHugeTreesNeedATimeLimit(t *testing.T) {
 		if r := testmarket.Must(solver(t.Context(), large, Options{TimeLimit: 5 * time.Millisecond}))(t); r.Status != StatusTimeLimit {
 			t.Errorf("%s: status %s", r.Solver, r.Status)
 		}
+	}
+}
+
+func TestHugeTreeThatTheBoundEndsIsNotRefused(t *testing.T) {
+	// Each driver cares for one order only, so 2^64 candidates come to a few nodes.
+	utility := make([][]float64, 8)
+	for d := range utility {
+		utility[d] = slices.Repeat([]float64{-100}, 8)
+		utility[d][d] = 15
+	}
+	m := testmarket.Must(market.FromUtilities(utility, 15))(t)
+	if r := testmarket.Must(BnB(t.Context(), m))(t); r.Status != StatusOptimal || math.Abs(r.Objective-4) > 1e-5 {
+		t.Errorf("status %s, objective %v", r.Status, r.Objective)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/disclose/disclose/market"
 	"github.com/disclose/disclose/solvers/internal/menutree"
@@ -49,7 +50,7 @@ func (r *run) checkTreeSize(ranges []menutree.Range, log2Limit float64) error {
 // describePower writes 2^log2 in both bases, as the count itself may overflow.
 func describePower(log2 float64) string {
 	exponent, fraction := math.Modf(log2 * math.Log10(2))
-	return fmt.Sprintf("2^%v (%.1fe%.0f)", math.Round(10*log2)/10, math.Floor(10*math.Pow(10, fraction))/10, exponent)
+	return fmt.Sprintf("2^%s (%.1fe%.0f)", strconv.FormatFloat(math.Round(10*log2)/10, 'f', -1, 64), math.Floor(10*math.Pow(10, fraction))/10, exponent)
 }
 
 // searchTree replaces the result's menus, if it has any, by better ones within the search's ranges.
@@ -74,7 +75,10 @@ func (r *run) searchTree(search menutree.Options, whole bool) (outcome menutree.
 	if result.Menus == nil {
 		result.Menus = make(market.Menus, m.NumDrivers())
 		for d, sizes := range search.Ranges {
-			result.Menus[d] = bestOrders(m, d, m.Pairs(d), sizes.Least, func(p market.Pair) float64 { return p.Utility })
+			// The search was stopped before its first leaf, so any feasible menus will do.
+			for _, pair := range m.Pairs(d)[:sizes.Least] {
+				result.Menus[d] = append(result.Menus[d], pair.Order)
+			}
 		}
 	}
 	switch {

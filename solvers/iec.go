@@ -7,6 +7,9 @@ import (
 	"github.com/disclose/disclose/solvers/internal/cutting"
 )
 
+// maxCutPairs keeps edge cutting under 1 GiB. Its time, which grows as the square, is hours by then.
+const maxCutPairs = 7_000_000
+
 // IEC is the edge cutting of Yang et al. It starts by showing everything, and cuts the pair of
 // largest gain until none gains. No menu is cut below min_shown, and while a menu is above
 // max_shown, the cuts that lose least go on. Its Work is "cuts".
@@ -15,6 +18,9 @@ func IEC(ctx context.Context, m *market.Market, options ...Options) (*Result, er
 }
 
 func (r *run) cutEdges(rule cutting.Rule) error {
+	if pairs := r.market.NumPairs(); pairs > maxCutPairs {
+		return refuse("%d pairs are past the limit of %d: use auto", pairs, maxCutPairs)
+	}
 	r.result.Menus, r.result.Work["cuts"] = cutting.Run(r.market, rule, r.stopped, func(objective float64) {
 		r.report(objective, r.result.Bound)
 	})

@@ -6,7 +6,6 @@
 package cutting
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -45,6 +44,8 @@ type choice struct {
 func Run(m *market.Market, rule Rule, stopped func() bool, report func(objective float64)) (menus market.Menus, cuts int64) {
 	s := newState(m, rule)
 	for d := 0; d < len(s.drivers) && !stopped(); d++ {
+		s.drivers[d].sortEdges()
+		s.drivers[d].lines = make([]line, len(s.drivers[d].edges))
 		s.publish(d)
 	}
 	for ; !stopped(); cuts++ {
@@ -60,6 +61,9 @@ func Run(m *market.Market, rule Rule, stopped func() bool, report func(objective
 	menus = make(market.Menus, len(s.drivers))
 	for d := range menus {
 		driver := &s.drivers[d]
+		if len(driver.edges) > driver.most {
+			driver.sortEdges()
+		}
 		for _, e := range driver.edges[:min(len(driver.edges), driver.most)] {
 			menus[d] = append(menus[d], int(e.order))
 		}
@@ -76,13 +80,12 @@ func newState(m *market.Market, rule Rule) *state {
 		pairs, driver := m.Pairs(d), &s.drivers[d]
 		driver.least, driver.most = m.MenuLimits(d)
 		driver.outside, driver.anchor = m.Outside(d), math.Inf(-1)
-		driver.edges, driver.lines = make([]edge, len(pairs)), make([]line, len(pairs))
+		driver.edges = make([]edge, len(pairs))
 		for i, pair := range pairs {
 			c := &s.columns[pair.Order]
 			driver.edges[i] = edge{order: int32(pair.Order), slot: int32(len(c.drivers)), utility: pair.Utility}
 			c.drivers = append(c.drivers, int32(d))
 		}
-		slices.SortFunc(driver.edges, func(a, b edge) int { return cmp.Or(cmp.Compare(b.utility, a.utility), int(a.order-b.order)) })
 		if len(pairs) > driver.most {
 			s.overfull++
 		}

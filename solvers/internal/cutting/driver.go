@@ -1,7 +1,9 @@
 package cutting
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/disclose/disclose/internal/logit"
 )
@@ -50,6 +52,10 @@ type driver struct {
 	others    float64 // Σ part·open over the lines, or more: see state.setEdge
 	seen      sighting
 	backfires bool // some cut lowers the chances of the orders that stay
+}
+
+func (d *driver) sortEdges() {
+	slices.SortFunc(d.edges, func(a, b edge) int { return cmp.Or(cmp.Compare(b.utility, a.utility), int(a.order-b.order)) })
 }
 
 // reweigh works out the coefficients of the menu as it now is.

@@ -21,7 +21,9 @@ type Options struct {
 	Ranges []Range
 	Prune  bool
 	// Floor is an objective to beat, or −Inf.
-	Floor    float64
+	Floor float64
+	// Budget, unless 0, ends the search after about this many leaves and prunes. It takes one thread.
+	Budget   int64
 	Threads  int
 	Stopped  func() bool
 	Improved func(objective, bound float64) // called from any thread
@@ -79,16 +81,21 @@ func Search(m *market.Market, o Options) Outcome {
 		root = rootBound(s.drivers, s.values)
 		s.bound, s.slack = root, rounding*root
 	}
+	if o.Budget > 0 {
+		s.Threads = 1
+	}
 	s.split, s.workers = splitLevel(s.drivers), make([]*walker, o.Threads)
 	s.top = s.newWalker()
 	s.top.best.objective = o.Floor
+	if o.Prune {
+		s.top.dive()
+	}
 	s.top.visit(0, root)
 	s.runWave()
 
-	outcome := Outcome{Complete: true, Bound: s.bound}
+	outcome := Outcome{Complete: !s.top.cutShort, Bound: s.bound}
 	for _, w := range append(s.workers, s.top) {
 		if w != nil {
-			outcome.Complete = outcome.Complete && !w.cutShort
 			outcome.Leaves, outcome.Nodes, outcome.Prunes = outcome.Leaves+w.Leaves, outcome.Nodes+w.Nodes, outcome.Prunes+w.Prunes
 		}
 	}
@@ -147,4 +154,5 @@ func (s *search) runWave() {
 		}
 	}
 	s.wave = s.wave[:0]
+	s.top.cutShort = s.top.cutShort || slices.ContainsFunc(s.workers, func(w *walker) bool { return w != nil && w.cutShort })
 }

@@ -13,7 +13,7 @@ import (
 
 const (
 	maxKept      = 1 << 18 // menus of one driver that are worked out once and kept
-	maxKeptInAll = 1 << 21
+	maxKeptInAll = 1 << 20
 	pageSize     = 1 << 10 // menus worked out at a time for the other drivers
 )
 
@@ -68,7 +68,7 @@ func levels(m *market.Market, o Options) []*driver {
 		level.log2Menus = log2Menus(len(level.pairs), level.Range)
 		// Menus that are too short take room as parents.
 		if size := math.Round(math.Exp2(level.log2Menus)); size <= maxKept && size*float64(max(1, level.Least)) <= float64(room) {
-			c := cursor{driver: level}
+			c := cursor{driver: level, page: page{menus: make([]menu, 0, int(size)+1), rests: make([]rest, 0, int(size)+1)}}
 			c.next(math.MaxInt64)
 			level.kept, room = &c.page, room-int64(len(c.page.menus))
 		}

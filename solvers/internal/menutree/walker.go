@@ -34,6 +34,13 @@ type frame struct {
 	children []child
 }
 
+func (f *frame) sumsFor(p *page) []float64 {
+	if len(f.sums) < len(p.menus) {
+		f.sums = make([]float64, len(p.menus)+padding)
+	}
+	return f.sums
+}
+
 // walker is one thread's depth-first walk.
 type walker struct {
 	*search
@@ -53,6 +60,29 @@ func (s *search) newWalker() *walker {
 		search: s, frames: make([]frame, len(s.drivers)), trail: make([]step, 0, padding),
 		open:   append(make([]float64, 0, len(s.values)+padding), s.values...),
 		reward: make([]float64, len(s.values), len(s.values)+padding),
+	}
+}
+
+// dive finds a first incumbent: each driver in turn takes the best menu of its first page.
+func (w *walker) dive() {
+	defer w.undo(0)
+	var scratch frame
+	objective := 0.0
+	for level, d := range w.drivers {
+		if w.halted() {
+			return
+		}
+		p := d.kept
+		if p == nil {
+			scratch.cursor.rewind(d)
+			scratch.cursor.next(pageSize)
+			p = &scratch.cursor.page
+		}
+		best, earns := p.scores(w.open, scratch.sumsFor(p), math.Inf(-1))
+		if objective += earns; level == len(w.drivers)-1 && objective > w.best.objective+w.slack {
+			w.record(d, p, best, objective)
+		}
+		w.show(d, p, int32(best))
 	}
 }
 
@@ -79,7 +109,7 @@ func (w *walker) branch(level int, bound float64) {
 }
 
 func (w *walker) halted() bool {
-	w.cutShort = w.cutShort || w.Stopped()
+	w.cutShort = w.cutShort || w.Stopped() || w.Budget > 0 && w.Leaves+w.Prunes > w.Budget
 	return w.cutShort
 }
 
@@ -95,10 +125,7 @@ func (w *walker) scan(level int, p *page, bound float64) {
 			bound -= reward[order] * d.caps[i]
 		}
 	}
-	if len(f.sums) < len(p.menus) {
-		f.sums = make([]float64, len(p.menus)+padding)
-	}
-	best, earns := p.scores(reward, f.sums, w.best.objective+w.slack-bound)
+	best, earns := p.scores(reward, f.sumsFor(p), w.best.objective+w.slack-bound)
 	switch {
 	case level == len(w.drivers)-1:
 		w.Leaves += p.count

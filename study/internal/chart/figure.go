@@ -21,7 +21,6 @@ import (
 
 const (
 	pixel         = vg.Inch / 96
-	pngDPI        = 192 // two dots to a pixel, for sharp text
 	margin        = 9
 	maxLabelRunes = 32
 )
@@ -54,9 +53,14 @@ func (f Figure) SVG() (string, error) {
 	return strings.ReplaceAll(b.String(), `"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`), nil
 }
 
-// PNG draws the figure at two dots to a pixel.
-func (f Figure) PNG() ([]byte, error) {
-	canvas := vgimg.NewWith(vgimg.UseWH(f.size()), vgimg.UseDPI(pngDPI))
+// PNG draws the figure at two dots to a pixel, for sharp text.
+func (f Figure) PNG() ([]byte, error) { return f.png(192) }
+
+// InlinePNG draws the figure at little more than its size, since notebooks show a dot as a pixel.
+func (f Figure) InlinePNG() ([]byte, error) { return f.png(115) }
+
+func (f Figure) png(dotsPerInch int) ([]byte, error) {
+	canvas := vgimg.NewWith(vgimg.UseWH(f.size()), vgimg.UseDPI(dotsPerInch))
 	if err := f.drawOn(canvas); err != nil {
 		return nil, err
 	}

@@ -126,7 +126,7 @@ func (l Lines) setY(axis *plot.Axis, logarithmic bool) {
 	}
 	axis.Min, axis.Max = span.padded()
 	if logarithmic {
-		axis.Min, axis.Max = math.Exp(axis.Min), math.Exp(axis.Max)
+		axis.Min, axis.Max = max(math.Exp(axis.Min), math.SmallestNonzeroFloat64), min(math.Exp(axis.Max), math.MaxFloat64)
 		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
 }

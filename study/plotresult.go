@@ -1,0 +1,188 @@
+package study
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/disclose/disclose/internal/render"
+	"github.com/disclose/disclose/market"
+	"github.com/disclose/disclose/solvers"
+	"github.com/disclose/disclose/study/internal/chart"
+)
+
+// leastLink is the smallest chance of a pick that a map draws a line for.
+const leastLink = 0.05
+
+// PlotMenus draws a result's menus with drivers as rows and orders as columns. A pair that is
+// shown is shaded by the chance that the driver picks it, and any other is white.
+func PlotMenus(result *solvers.Result) (*Plot, error) {
+	probabilities, err := probabilitiesOf(result)
+	if err != nil {
+		return nil, err
+	}
+	m := result.Market
+	if m.NumDrivers() == 0 || m.NumOrders() == 0 {
+		return nil, errors.New("the market has no drivers or no orders to draw")
+	}
+	heat := chart.Heat{TopDown: true, Panels: make([]chart.Panel, 1), Scale: chart.Scale{Label: "chance that the driver picks it", High: 1}}
+	for o := range m.NumOrders() {
+		heat.Columns = append(heat.Columns, m.Order(o))
+	}
+	for d, menu := range result.Menus {
+		heat.Rows = append(heat.Rows, m.Driver(d))
+		for i, o := range menu {
+			heat.Panels[0].Cells = append(heat.Panels[0].Cells, chart.Cell{Column: o, Row: d, Value: probabilities[d][i]})
+		}
+	}
+	p := newPlot("Menus of "+describeResult(result), "order", "driver", heat)
+	p.figure.Note = "White pairs are not shown."
+	return p.WithSize(min(760, 380+40*m.NumOrders()), min(640, 180+30*m.NumDrivers())), nil
+}
+
+// PlotMarket draws where the drivers and the pick-ups are, with each order shaded by its fee.
+// The market needs positions, as those from trips or datasets.City have.
+func PlotMarket(m *market.Market) (*Plot, error) {
+	if m == nil {
+		return nil, errors.New("the market is nil")
+	}
+	body, err := mapOf(m)
+	if err != nil {
+		return nil, err
+	}
+	if m.HasFees() {
+		body.Values = make([]float64, m.NumOrders())
+		for d := range m.NumDrivers() {
+			for _, pair := range m.Pairs(d) {
+				body.Values[pair.Order] = pair.Fee
+			}
+		}
+		body.Scale = chart.Scale{Label: "fee", Low: slices.Min(body.Values), High: slices.Max(body.Values)}
+	}
+	return mapPlot(render.Count(m.NumDrivers(), "driver")+" and "+render.Count(m.NumOrders(), "order"), body), nil
+}
+
+// PlotMap draws a result on its market's map. Each order is shaded by its chance of being
+// answered, and a line joins a driver to each order that they pick with a chance of 5% or more.
+func PlotMap(result *solvers.Result) (*Plot, error) {
+	probabilities, err := probabilitiesOf(result)
+	if err != nil {
+		return nil, err
+	}
+	body, err := mapOf(result.Market)
+	if err != nil {
+		return nil, err
+	}
+	if body.Values, err = result.Market.Answered(result.Menus); err != nil {
+		return nil, err
+	}
+	body.Scale, body.LinkName = chart.Scale{Label: "chance that the order is answered", High: 1}, "likely pick"
+	for d, menu := range result.Menus {
+		for i, o := range menu {
+			if p := probabilities[d][i]; p >= leastLink {
+				body.Links = append(body.Links, chart.Link{From: body.Crosses[d], To: body.Dots[o], Weight: p})
+			}
+		}
+	}
+	return mapPlot("Picks under "+describeResult(result), body), nil
+}
+
+// mapOf frames the places, but for strays that would shrink the city to a dot.
+func mapOf(m *market.Market) (chart.Map, error) {
+	drivers, orders := m.Positions()
+	if len(drivers) == 0 || len(orders) == 0 {
+		return chart.Map{}, errors.New("the market has no positions to draw: those from trips and the city generator have them")
+	}
+	body := chart.Map{DotName: "order", CrossName: "driver"}
+	var lon, lat []float64
+	for i, p := range slices.Concat(drivers, orders) {
+		if lon, lat = append(lon, p.Lon), append(lat, p.Lat); i < len(drivers) {
+			body.Crosses = append(body.Crosses, chart.Place(p))
+		} else {
+			body.Dots = append(body.Dots, chart.Place(p))
+		}
+	}
+	body.SouthWest.Lon, body.NorthEast.Lon = mainRange(lon)
+	body.SouthWest.Lat, body.NorthEast.Lat = mainRange(lat)
+	return body, nil
+}
+
+// mainRange returns the range of the values that are near the middle 96% of them.
+func mainRange(values []float64) (low, high float64) {
+	slices.Sort(values)
+	tail := len(values) / 50
+	low, high = values[tail], values[len(values)-1-tail]
+	from, to := low-(high-low), high+(high-low)
+	values = slices.DeleteFunc(values, func(x float64) bool { return x < from || x > to })
+	return values[0], values[len(values)-1]
+}
+
+func mapPlot(title string, body chart.Map) *Plot {
+	p := newPlot(title, "longitude", "latitude", body).WithSize(760, 600)
+	strays := 0
+	for _, place := range slices.Concat(body.Dots, body.Crosses) {
+		if place.Lon < body.SouthWest.Lon || place.Lon > body.NorthEast.Lon || place.Lat < body.SouthWest.Lat || place.Lat > body.NorthEast.Lat {
+			strays++
+		}
+	}
+	if strays > 0 {
+		p.figure.Note = "The frame is not stretched for " + render.Count(strays, "far-off position") + "."
+	}
+	return p
+}
+
+// PlotTrace draws the objective and the bound of each result over its solver's time.
+func PlotTrace(results ...*solvers.Result) (*Plot, error) {
+	if len(results) == 0 || 2*len(results) > chart.MaxSeries {
+		return nil, fmt.Errorf("give 1 to %d results to draw, not %d", chart.MaxSeries/2, len(results))
+	}
+	lines := chart.Lines{Steps: true}
+	for i, result := range results {
+		if result == nil || len(result.Trace) == 0 {
+			return nil, fmt.Errorf("result %d has no trace to draw", i)
+		}
+		objective, bound := chart.Series{Name: "objective", Colour: i}, chart.Series{Name: "bound", Colour: i, Dash: 1}
+		if len(results) > 1 {
+			objective.Name, bound.Name = result.Solver, result.Solver+", bound"
+		} else {
+			bound.Colour++
+		}
+		for _, point := range result.Trace {
+			extend(&objective, point.Elapsed.Seconds(), point.Objective)
+			extend(&bound, point.Elapsed.Seconds(), point.Bound)
+		}
+		if lines.Series = append(lines.Series, objective); len(bound.X) > 0 {
+			lines.Series = append(lines.Series, bound)
+		}
+	}
+	title := "Objective and bound over time"
+	if len(results) == 1 {
+		title = "Progress of " + describeResult(results[0])
+	}
+	return newPlot(title, "seconds", "objective", lines), nil
+}
+
+func extend(s *chart.Series, x, y float64) {
+	if isFinite(y) {
+		s.X, s.Y = append(s.X, x), append(s.Y, y)
+	}
+}
+
+func probabilitiesOf(result *solvers.Result) ([][]float64, error) {
+	if result == nil || result.Market == nil {
+		return nil, errors.New("the result is nil, or has no market")
+	}
+	return result.Market.Probabilities(result.Menus)
+}
+
+// describeResult computes the objective anew, since a result may be put together by hand.
+func describeResult(result *solvers.Result) string {
+	objective := result.Objective
+	if result.Market != nil {
+		if own, err := result.Market.Objective(result.Menus); err == nil {
+			objective = own
+		}
+	}
+	return cmp.Or(result.Solver, "your choice") + ": objective " + render.Number(objective)
+}

@@ -1,0 +1,50 @@
+package study
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// sample is the finite ones of some numbers. A statistic that it is too small for is NaN.
+type sample []float64
+
+func (s *sample) add(x float64) {
+	if isFinite(x) {
+		*s = append(*s, x)
+	}
+}
+
+func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+func (s sample) mean() float64 { return stat.Mean(s, nil) }
+
+func (s sample) std() float64 {
+	if len(s) < 2 {
+		return math.NaN()
+	}
+	return stat.StdDev(s, nil)
+}
+
+func (s sample) largest() float64 {
+	if len(s) == 0 {
+		return math.NaN()
+	}
+	return slices.Max(s)
+}
+
+// groupRows splits the rows below n by their keys. Groups come in the order of their first rows.
+func groupRows[K comparable](n int, key func(row int) K) [][]int {
+	var groups [][]int
+	place := map[K]int{}
+	for row := range n {
+		k := key(row)
+		g, seen := place[k]
+		if !seen {
+			g, place[k], groups = len(groups), len(groups), append(groups, nil)
+		}
+		groups[g] = append(groups[g], row)
+	}
+	return groups
+}

@@ -1,0 +1,139 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/market"
+	"github.com/disclose/disclose/solvers"
+)
+
+// Table returns a row for each run, with Run's fields as the columns run, market, instance,
+// drivers, orders, alpha, beta0, beta1, beta2, outside, max_shown, solver, status, objective, bound,
+// gap, seconds, mean_shown, seed, work, reason and warnings. What a run lacks is null, and work is JSON.
+func (r *Runs) Table() *arrowio.Table { return tableOf(r.columns(fieldNames()...)) }
+
+func (r *Runs) workColumns() []arrowio.Column {
+	kinds := map[string]int64{}
+	for i := range r.rows {
+		maps.Copy(kinds, r.rows[i].Work)
+	}
+	var columns []arrowio.Column
+	for _, kind := range slices.Sorted(maps.Keys(kinds)) {
+		if kind == "shortfall" || slices.Contains(fieldNames(), kind) {
+			continue // a custom solver's count may not stand in for a column of ours
+		}
+		columns = append(columns, columnOf(kind, r.rows, func(run *Run) *int64 {
+			if count, ok := run.Work[kind]; ok {
+				return &count
+			}
+			return nil
+		}))
+	}
+	return columns
+}
+
+// FromTable turns a table as Table gives it back into runs. It needs the columns instance, solver
+// and objective, and takes the others that it finds.
+func FromTable(table arrowio.Frame) (*Runs, error) {
+	t, err := arrowio.FromFrame(table)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkHeld(t.NumRows()); err != nil {
+		return nil, err
+	}
+	r, nan := &Runs{rows: make([]Run, t.NumRows())}, math.NaN()
+	for i := range r.rows {
+		r.rows[i] = Run{Number: i, Status: solvers.StatusFeasible, Bound: nan, Gap: nan, MeanShown: nan}
+		r.rows[i].setSetting(setting{nan, nan, nan, nan, nan, market.NoLimit})
+	}
+	for _, f := range fields {
+		if _, absent := t.Nulls(f.name); absent != nil && f.name != "instance" && f.name != "solver" && f.name != "objective" {
+			continue
+		}
+		if err := f.set(t, r); err != nil {
+			return nil, fmt.Errorf("not a table of runs: %w", err)
+		}
+	}
+	return r, nil
+}
+
+// columns returns the columns of Table that have these names, each once.
+func (r *Runs) columns(names ...string) []arrowio.Column {
+	var columns []arrowio.Column
+	for i, name := range names {
+		if slices.Index(names, name) == i {
+			columns = append(columns, fields[slices.Index(fieldNames(), name)].get(r))
+		}
+	}
+	return columns
+}
+
+// checkKeys reports a name that runs cannot be grouped by.
+func checkKeys(names []string) error {
+	keys := slices.Concat([]string{"market", "instance", "drivers", "orders"}, parameterNames[:], []string{"solver", "status"})
+	for _, name := range names {
+		if !slices.Contains(keys, name) {
+			return fmt.Errorf("runs cannot be split by %q, only by %s", name, strings.Join(keys, ", "))
+		}
+	}
+	return nil
+}
+
+// groupBy splits the runs by these columns of Table, and returns the columns with a row for each group.
+func (r *Runs) groupBy(keys []string) ([][]int, []arrowio.Column) {
+	groups, _, _ := splitBy(tableOf(r.columns(keys...)), keys) // the table has just these columns
+	firsts := valuesOf(groups, func(group *[]int) Run { return r.rows[(*group)[0]] })
+	return groups, r.with(firsts).columns(keys...)
+}
+
+// splitBy groups the rows of t by their text in some columns, and returns those columns too.
+func splitBy(t *arrowio.Table, names []string) (groups [][]int, texts [][]string, err error) {
+	texts = make([][]string, len(names))
+	for c, name := range names {
+		var missing error
+		texts[c], missing = t.Strings(name)
+		err = cmp.Or(err, missing)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return groupRows(t.NumRows(), func(row int) string {
+		var key []byte
+		for _, column := range texts {
+			key = append(append(key, column[row]...), 0xFF) // a byte that UTF-8 never has
+		}
+		return string(key)
+	}), texts, nil
+}
+
+func fieldNames() []string {
+	return valuesOf(fields, func(f *field) string { return f.name })
+}
+
+func valuesOf[Row, T any](rows []Row, get func(*Row) T) []T {
+	values := make([]T, len(rows))
+	for i := range rows {
+		values[i] = get(&rows[i])
+	}
+	return values
+}
+
+func columnOf[Row, T any](name string, rows []Row, get func(*Row) T) arrowio.Column {
+	return arrowio.Col(name, valuesOf(rows, get))
+}
+
+// tableOf is for columns that this package made, which have distinct names and equal lengths.
+func tableOf(columns []arrowio.Column) *arrowio.Table {
+	t, err := arrowio.NewTable(columns...)
+	if err != nil {
+		panic(err)
+	}
+	return t
+}

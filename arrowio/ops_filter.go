@@ -147,14 +147,6 @@ func (t *Table) takeIf(keep func(row int) bool) *Table {
 	return t.take(slices.DeleteFunc(upTo(t.NumRows()), func(row int) bool { return !keep(row) }))
 }
 
-func upTo(n int) []int {
-	rows := make([]int, n)
-	for i := range rows {
-		rows[i] = i
-	}
-	return rows
-}
-
 // parseTimesLike reads text as times. One that names no zone is on the clock of the column like.
 func parseTimesLike(like, texts *column.Column) (*column.Column, error) {
 	times, err := new(Table).times(texts)

@@ -62,7 +62,8 @@ func TestPlotsAreLabelled(t *testing.T) {
 		want string
 	}{
 		"objective":    {must(compared.PlotObjective()), "Objective against N|objective|N, the number of drivers and of orders|random|bnb1|2|6"},
-		"time":         {must(compared.PlotTime()), "seconds|0.0001|Lines are medians; ribbons span the middle 80%."},
+		"time":         {must(compared.PlotTime()), "time|Lines are medians; ribbons span the middle 80%."},
+		"time-by-hand": {must(byHand().PlotTime()), "1 s|2 s|6 s"},
 		"work":         {must(compared.PlotLines("orders", "cuts")), "cuts|iec|mlec"},
 		"bars":         {must(compared.Filter(func(r study.Run) bool { return r.Orders == 6 }).PlotObjective()), "Objective by solver|show-all"},
 		"sweep":        {must(swept.PlotObjective()), "β2, for a km|−1.1|iec, α = 0.5|random, α = 1"},

@@ -35,7 +35,11 @@ var meanAndDeviation = spread{"Lines are means; ribbons span one standard deviat
 	if !isFinite(deviation) {
 		deviation = 0
 	}
-	return mean, mean - deviation, mean + deviation
+	low := mean - deviation
+	if slices.Min(s) >= 0 {
+		low = max(0, low) // a count or a share never dips below 0
+	}
+	return mean, low, mean + deviation
 }}
 
 // medianAndDeciles suits times, which are skewed.
@@ -57,7 +61,7 @@ func plotLines(table arrowio.Frame, x, y string, by []string, spread spread) (*P
 		return nil, fmt.Errorf("there would be %d lines, one for each %s, and %d is the most that can be told apart: filter the rows, or draw a heat map",
 			len(data.groups), strings.Join(by, " and "), chart.MaxSeries)
 	}
-	lines, ribbons := chart.Lines{}, false
+	lines, ribbons := chart.Lines{Seconds: y == "seconds"}, false
 	if across.numbers == nil {
 		lines.Categories = across.names
 	}
@@ -77,6 +81,9 @@ func plotLines(table arrowio.Frame, x, y string, by []string, spread spread) (*P
 		lines.Series = append(lines.Series, s)
 	}
 	p := newPlot(titleOf(y, "against", x), labelOf(x), labelOf(y), lines)
+	if lines.Seconds {
+		p.figure.YLabel = "time"
+	}
 	if ribbons {
 		p.figure.Note = spread.note
 	}

@@ -29,7 +29,7 @@ func (b Bars) draw(c draw.Canvas, f Figure) {
 	p.Add(gridLines(p, true, false), painter(func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		for i, value := range b.Values {
 			y, spread := float64(i), b.Spread[i]
-			fillBox(c, distinct[0], at(0, y-0.33), at(value, y+0.33))
+			fillBox(c, skyBlue, at(0, y-0.33), at(value, y+0.33))
 			if spread > 0 {
 				c.StrokeLines(draw.LineStyle{Color: ink, Width: 1.2}, []vg.Point{at(value-spread, y), at(value+spread, y)})
 			}

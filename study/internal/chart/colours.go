@@ -9,12 +9,13 @@ import (
 )
 
 var (
-	ink   = rgb(0x222222)
-	muted = rgb(0x666666)
-	faint = rgb(0xE6E6E6)
+	ink     = rgb(0x222222)
+	muted   = rgb(0x666666)
+	faint   = rgb(0xE6E6E6)
+	skyBlue = rgb(0x56B4E9)
 
 	// distinct is Okabe and Ito's colour-blind safe set, less its yellow, which is weak on white.
-	distinct = []color.NRGBA{rgb(0x0072B2), rgb(0xD55E00), rgb(0x009E73), rgb(0xCC79A7), rgb(0xE69F00), rgb(0x56B4E9), rgb(0x000000)}
+	distinct = []color.NRGBA{rgb(0x0072B2), rgb(0xD55E00), rgb(0x009E73), rgb(0xCC79A7), rgb(0xE69F00), skyBlue, rgb(0x000000)}
 	// ramp is ColorBrewer's YlGnBu, which darkens steadily and so reads in grey too.
 	ramp = []color.NRGBA{rgb(0xEDF8B1), rgb(0xC7E9B4), rgb(0x7FCDBB), rgb(0x41B6C4), rgb(0x1D91C0), rgb(0x225EA8), rgb(0x253494), rgb(0x081D58)}
 

@@ -29,7 +29,8 @@ type Series struct {
 type Lines struct {
 	Series     []Series
 	Categories []string // if set, the names of x = 0, 1, …
-	Steps      bool     // each value holds until the next
+	Steps      bool     // each value holds until the next, and only the last has a marker
+	Seconds    bool     // y is a time, and its ticks carry their units
 }
 
 func (l Lines) draw(c draw.Canvas, f Figure) {
@@ -37,7 +38,7 @@ func (l Lines) draw(c draw.Canvas, f Figure) {
 	for i, s := range l.Series {
 		colour := distinct[s.Colour%len(distinct)]
 		keys[i] = key{name: s.Name, line: draw.LineStyle{Color: colour, Width: 1.5, Dashes: dashes[s.Dash%len(dashes)]}}
-		if !l.Steps && len(s.X) <= maxMarked || len(s.X) == 1 {
+		if l.Steps || len(s.X) <= maxMarked {
 			keys[i].marker = draw.GlyphStyle{Color: colour, Radius: 3.2, Shape: markers[i%len(markers)]}
 		}
 	}
@@ -62,8 +63,9 @@ func (l Lines) draw(c draw.Canvas, f Figure) {
 				if l.Steps && len(points) > 0 {
 					points = append(points, vg.Point{X: point.X, Y: points[len(points)-1].Y})
 				}
-				points = append(points, point)
-				drawMarker(c, keys[i].marker, point)
+				if points = append(points, point); !l.Steps || j == len(s.X)-1 {
+					drawMarker(c, keys[i].marker, point)
+				}
 			}
 			c.StrokeLines(keys[i].line, points)
 		}
@@ -128,5 +130,8 @@ func (l Lines) setY(axis *plot.Axis, logarithmic bool) {
 	if logarithmic {
 		axis.Min, axis.Max = max(math.Exp(axis.Min), math.SmallestNonzeroFloat64), min(math.Exp(axis.Max), math.MaxFloat64)
 		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+	}
+	if l.Seconds {
+		axis.Tick.Marker = withTimeUnits(axis.Tick.Marker.Ticks(axis.Min, axis.Max))
 	}
 }

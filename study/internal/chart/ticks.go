@@ -83,6 +83,20 @@ func logTicks(low, high float64) []plot.Tick {
 	return ticks
 }
 
+func withTimeUnits(ticks []plot.Tick) plot.ConstantTicks {
+	for i, tick := range ticks {
+		switch size := math.Abs(tick.Value) * (1 + 1e-9); {
+		case size >= 1 || size == 0:
+			ticks[i].Label += " s"
+		case size >= 1e-3:
+			ticks[i].Label = number(tick.Value*1e3, 9) + " ms"
+		default:
+			ticks[i].Label = number(tick.Value*1e6, 9) + " µs"
+		}
+	}
+	return ticks
+}
+
 // number writes x to so many significant digits, without an exponent unless it is extreme.
 func number(x float64, digits int) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)

@@ -12,11 +12,17 @@ import (
 // addSolverOptions adds the flags that every solver takes.
 func addSolverOptions(cmd *cobra.Command, options *solvers.Options) {
 	addFlag(cmd, &options.TimeLimit, "time-limit", "duration", duration, "stop each run after this long, such as 10s, with its best so far")
-	cmd.Flags().Int64Var(&options.Seed, "seed", 0, "the random seed: the same one gives the same result")
-	completeWith(cmd, "seed")
+	addSeed(cmd, &options.Seed)
 	addThreads(cmd, &options.Threads)
 	addFlag(cmd, &options.Tolerance, "tolerance", "number", positiveNumber, "the largest bound - objective that counts as optimal (default 1e-6)")
 	addFlag(cmd, &options.Radius, "radius", "number", positiveNumber, "the km within which the radius solver shows orders (default 2)")
+	addFlag(cmd, &options.QUBO.Reads, "qubo-reads", "int", countFrom(1), "the samples in each round of a QUBO solver (default 30)")
+	addFlag(cmd, &options.QUBO.K, "qubo-k", "number", positiveNumber, "fix the K of qubo-exact and qubo-approx, which they otherwise iterate")
+	addFlag(cmd, &options.QUBO.Degree, "qubo-degree", "int", countFrom(1), "the highest degree that qubo-approx keeps (default 3)")
+}
+
+func addSeed(cmd *cobra.Command, seed *int64) {
+	addFlag(cmd, seed, "seed", "int", wholeNumber, "the random seed: the same one gives the same result")
 }
 
 func addThreads(cmd *cobra.Command, threads *int) {

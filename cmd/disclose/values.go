@@ -64,7 +64,7 @@ func oneOf(words ...string) func(string) (string, error) {
 		if word := strings.ToLower(text); slices.Contains(words, word) {
 			return word, nil
 		}
-		return "", fmt.Errorf("it must be one of %s", strings.Join(words, ", "))
+		return "", fmt.Errorf(`it must be one of "%s"`, strings.Join(words, `", "`))
 	}
 }
 

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/market"
+)
+
+// input is how a command reads its files.
+type input struct{ options arrowio.ReadOptions }
+
+// add adds the reader's flags.
+func (in *input) add(cmd *cobra.Command) {
+	in.options.Columns = map[string]string{}
+	cmd.Flags().Var(&value[map[string]string]{target: &in.options.Columns, kind: "ours=theirs", parse: in.mapColumn},
+		"column", "read one of our columns from one of the file's, such as driver=taxi_id; may be repeated")
+	cmd.Flags().StringVar(&in.options.Encoding, "encoding", "", "the `name` of a CSV file's encoding, such as windows-1252, where the file does not tell")
+	addChoice(cmd, &in.options.Decimal, "decimal", []string{".", ","}, "the decimal mark of a CSV file, where the file does not tell")
+	completeWith(cmd, "column")
+	completeWith(cmd, "encoding", "utf-8", "utf-16le", "utf-16be", "windows-1252")
+}
+
+func (in *input) mapColumn(text string) (map[string]string, error) {
+	ours, theirs, _ := strings.Cut(text, "=")
+	ours, theirs = strings.TrimSpace(ours), strings.TrimSpace(theirs)
+	if ours == "" || theirs == "" {
+		return nil, errors.New("it must be our name, =, and the file's name, such as driver=taxi_id")
+	}
+	if earlier, ok := in.options.Columns[ours]; ok {
+		return nil, fmt.Errorf("%s is already read from %q", ours, earlier)
+	}
+	in.options.Columns[ours] = theirs
+	return in.options.Columns, nil
+}
+
+// markets reads the markets of a file, with the flags' values in place of its own.
+func (in *input) markets(cmd *cobra.Command, path string, overrides *marketFlags) ([]*market.Market, error) {
+	options := in.options
+	if overrides != nil {
+		options.Override = overrides.Overrides
+	}
+	return interruptible(cmd.Context(), func() ([]*market.Market, error) { return arrowio.ReadMarkets(path, options) })
+}
+
+// table reads a file.
+func (in *input) table(cmd *cobra.Command, path string) (*arrowio.Table, error) {
+	return interruptible(cmd.Context(), func() (*arrowio.Table, error) { return arrowio.Read(path, in.options) })
+}
+
+// interruptible gives up on work that takes no context, such as waiting for standard input, when
+// ctx is done. The work goes on until the process ends, so it must write nothing.
+func interruptible[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
+}

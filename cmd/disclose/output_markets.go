@@ -1,0 +1,49 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/market"
+)
+
+// putMarkets writes markets to --out and prints one row about them, which ends in the extra
+// columns. Without --out it prints the markets themselves.
+func (o *output) putMarkets(cmd *cobra.Command, markets []*market.Market, extra ...arrowio.Column) error {
+	var err error
+	switch {
+	case o.path == "" && o.format == formatTable:
+		return o.previewMarkets(cmd, markets)
+	case o.path == "" || o.path == standardStream:
+		return arrowio.EncodeMarkets(cmd.OutOrStdout(), o.streamFormat(), markets...)
+	default:
+		err = arrowio.WriteMarkets(o.path, markets...)
+	}
+	if err != nil {
+		return err
+	}
+	pairs := 0
+	for _, m := range markets {
+		pairs += m.NumPairs()
+	}
+	summary, err := arrowio.NewTable(append([]arrowio.Column{
+		arrowio.Col("file", []string{o.path}),
+		arrowio.Col("instances", []int{len(markets)}),
+		arrowio.Col("drivers", []int{markets[0].NumDrivers()}),
+		arrowio.Col("orders", []int{markets[0].NumOrders()}),
+		arrowio.Col("pairs", []int{pairs}),
+	}, extra...)...)
+	if err != nil {
+		return err
+	}
+	return o.print(cmd, summary)
+}
+
+func (o *output) previewMarkets(cmd *cobra.Command, markets []*market.Market) error {
+	table, err := arrowio.Markets(markets...)
+	if err != nil {
+		return err
+	}
+	defer notef(cmd, "Nothing was saved: give --out FILE, or --out - to feed another command.")
+	return o.printText(cmd, table.String())
+}

@@ -1,0 +1,168 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/internal/progress"
+	"github.com/disclose/disclose/market"
+	"github.com/disclose/disclose/solvers"
+)
+
+func init() { register(solveCommand) }
+
+type solveFlags struct {
+	solver              string
+	options             solvers.Options
+	warmStart, answered string
+	overrides           marketFlags
+	in                  input
+	out                 output
+}
+
+func solveCommand() *cobra.Command {
+	var f solveFlags
+	cmd := &cobra.Command{
+		Use:   "solve FILE",
+		Short: "Choose the menus of each market in a file",
+		Long: `Choose the menus of each market in a file, or in standard input if FILE is -.
+
+A market is a table (Arrow, Parquet or CSV) with one row for each pair that may be
+shown. Its columns are driver, order, and either utility or fee and distance; and
+optionally outside, alpha, value, min_shown, max_shown and instance.
+
+A time limit or Ctrl-C ends the search, and the best menus so far are put out.`,
+		Example: `  disclose solve market.arrow --out menus.arrow
+  disclose solve market.csv --max-shown 5 --time-limit 10s --format json
+  disclose solve set.arrow --solver exact --format csv
+  disclose solve pairs.csv --column driver=taxi_id --column order=ride_id`,
+		Args: oneArgument("a market file"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	addSolver(cmd, &f.solver)
+	addSolverOptions(cmd, &f.options)
+	addFlag(cmd, &f.warmStart, "warm-start", "file", fileName, "start from the menus in this file, as --out writes them")
+	f.overrides.add(cmd)
+	f.in.add(cmd)
+	f.out.add(cmd, "the menus")
+	addTablePath(cmd, &f.answered, "answered", "write each order's chance of an answer to this file")
+	return cmd
+}
+
+func (f *solveFlags) run(cmd *cobra.Command, path string) error {
+	if f.answered == standardStream || f.answered != "" && filepath.Clean(f.answered) == filepath.Clean(f.out.path) {
+		return usagef("--answered needs a file of its own")
+	}
+	markets, err := f.in.markets(cmd, path, &f.overrides)
+	if err != nil {
+		return err
+	}
+	starts, err := f.warmStarts(cmd, markets)
+	if err != nil {
+		return err
+	}
+	results, err := f.solveEach(cmd.Context(), markets, starts)
+	if len(results) == 0 {
+		return err
+	}
+	warnOfResults(cmd, results)
+	if err == nil {
+		if len(results) < len(markets) {
+			warnf(cmd, "only %d of the %d instances were reached", len(results), len(markets))
+		}
+		err = f.save(cmd, results)
+	}
+	// What has been solved is printed even if the rest, or its file, has failed.
+	return cmp.Or(err, f.out.printResults(cmd, results))
+}
+
+// warmStarts returns menus for each market, which are nil without --warm-start.
+func (f *solveFlags) warmStarts(cmd *cobra.Command, markets []*market.Market) ([]market.Menus, error) {
+	starts := make([]market.Menus, len(markets))
+	if f.warmStart == "" {
+		return starts, nil
+	}
+	table, err := f.in.table(cmd, f.warmStart)
+	for i := 0; err == nil && i < len(markets); i++ {
+		if starts[i], err = arrowio.ToMenus(table, markets[i]); err == nil {
+			err = markets[i].CheckMenus(starts[i])
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--warm-start: %w", err)
+	}
+	return starts, nil
+}
+
+// solveEach returns the results up to the first error, or up to and with the one that was interrupted.
+func (f *solveFlags) solveEach(ctx context.Context, markets []*market.Market, starts []market.Menus) ([]*solvers.Result, error) {
+	var task *progress.Task
+	if len(markets) > 1 {
+		task = progress.Start(ctx, f.solver, float64(len(markets)))
+		defer task.End()
+	}
+	var results []*solvers.Result
+	for i, m := range markets {
+		if i > 0 && ctx.Err() != nil {
+			break
+		}
+		solving, options := ctx, f.options
+		options.WarmStart = starts[i]
+		if task != nil {
+			position := fmt.Sprintf("instance %d of %d", i+1, len(markets))
+			task.Report(float64(i), position)
+			solving = progress.With(ctx, func(inner progress.Update) { task.Report(float64(i), position+", "+inner.Detail) })
+		}
+		result, err := solvers.Solve(solving, f.solver, m, options)
+		if err != nil {
+			return results, inInstance(markets, m, err)
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+func (f *solveFlags) save(cmd *cobra.Command, results []*solvers.Result) error {
+	if f.out.path != "" {
+		menus, err := f.tabulate(results, arrowio.Menus)
+		if err != nil {
+			return err
+		}
+		if err := f.out.save(cmd, menus); err != nil {
+			return err
+		}
+	}
+	if f.answered == "" {
+		return nil
+	}
+	answered, err := f.tabulate(results, arrowio.Answered)
+	if err != nil {
+		return err
+	}
+	return answered.Write(f.answered)
+}
+
+// tabulate stacks one table for each result, and records the options that made them.
+func (f *solveFlags) tabulate(results []*solvers.Result, of func(*market.Market, market.Menus) (*arrowio.Table, error)) (*arrowio.Table, error) {
+	tables := make([]*arrowio.Table, len(results))
+	for i, result := range results {
+		var err error
+		if tables[i], err = of(result.Market, result.Menus); err != nil {
+			return nil, err
+		}
+	}
+	table, err := arrowio.Concat(tables...)
+	if err != nil {
+		return nil, err
+	}
+	return table.WithMetadata(map[string]string{
+		"disclose.solver":      results[0].Solver,
+		"disclose.solver_seed": fmt.Sprint(f.options.Seed),
+		"disclose.time_limit":  f.options.TimeLimit.String(),
+	}), nil
+}

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/datasets"
+	"github.com/disclose/disclose/market"
+)
+
+func init() { register(tripsCommand) }
+
+func tripsCommand() *cobra.Command {
+	var (
+		at        string
+		window    = time.Minute
+		options   datasets.TripOptions
+		overrides marketFlags
+		in        input
+		out       output
+	)
+	cmd := &cobra.Command{
+		Use:   "trips FILE",
+		Short: "Make the market at one moment from taxi trip records",
+		Long: `Make the market at one moment from taxi trip records, such as New York's up to mid-2016.
+
+Orders are the pick-ups in the window after --at, with fare_amount as their fee.
+Drivers are the drop-offs in the window before it. Rows with a zero or missing
+coordinate, no fare, or a drop-off not after the pick-up are dropped and counted.`,
+		Example: `  disclose trips trips.csv --at "2013-01-01 00:30:00" --window 1m --out market.arrow
+  disclose trips trips.csv.gz --at 2016-03-10T07:15 --window 4m --radius 3 --out market.arrow`,
+		Args: oneArgument("a file of trips"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			options.Read = in.options
+			options.Read.Override = overrides.Overrides
+			trips, err := interruptible(cmd.Context(), func() (*datasets.TripMarket, error) {
+				return datasets.Trips(cmd.Context(), args[0], at, window, options)
+			})
+			if err != nil {
+				return err
+			}
+			for line := range strings.SplitSeq(trips.String(), "\n") {
+				notef(cmd, "%s", line)
+			}
+			if trips.LastRowCut && isQuiet(cmd) {
+				warnf(cmd, "the file ends within a row, which was left out")
+			}
+			return out.putMarkets(cmd, []*market.Market{trips.Market},
+				arrowio.Col("rows", []int{trips.Rows}),
+				arrowio.Col("bad_coordinates", []int{trips.BadCoordinates}),
+				arrowio.Col("bad_fares", []int{trips.BadFares}),
+				arrowio.Col("bad_times", []int{trips.BadTimes}))
+		},
+	}
+	cmd.Flags().StringVar(&at, "at", "", "the `time` of the market, such as \"2013-01-01 00:30:00\" (required)")
+	require(cmd, "at")
+	completeWith(cmd, "at")
+	addFlag(cmd, &window, "window", "duration", positiveDuration, "how far before and after --at to look")
+	addReach(cmd, &options.Radius, &options.Nearest)
+	overrides.add(cmd)
+	in.add(cmd)
+	addChoice(cmd, &in.options.DateOrder, "date-order", []string{"mdy", "dmy"}, "how to read dates such as 01/02/2013, where the file does not tell")
+	out.add(cmd, "the market")
+	return cmd
+}
+
+func positiveDuration(text string) (time.Duration, error) {
+	d, err := duration(text)
+	if err == nil && d == 0 {
+		err = errors.New("it must be above 0")
+	}
+	return d, err
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/disclose/disclose/arrowio"
 	"github.com/disclose/disclose/datasets"
+	"github.com/disclose/disclose/internal/timetext"
 	"github.com/disclose/disclose/market"
 )
 
@@ -35,6 +36,10 @@ coordinate, no fare, or a drop-off not after the pick-up are dropped and counted
   disclose trips trips.csv.gz --at 2016-03-10T07:15 --window 4m --radius 3 --out market.arrow`,
 		Args: oneArgument("a file of trips"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			order, _ := timetext.ParseOrder(in.options.DateOrder) // checked as a flag
+			if _, err := timetext.Parse(at, order); err != nil {
+				return usagef("--at %q %v", at, err)
+			}
 			options.Read = in.options
 			options.Read.Override = overrides.Overrides
 			trips, err := interruptible(cmd.Context(), func() (*datasets.TripMarket, error) {
@@ -44,10 +49,11 @@ coordinate, no fare, or a drop-off not after the pick-up are dropped and counted
 				return err
 			}
 			for line := range strings.SplitSeq(trips.String(), "\n") {
-				notef(cmd, "%s", line)
-			}
-			if trips.LastRowCut && isQuiet(cmd) {
-				warnf(cmd, "the file ends within a row, which was left out")
+				if warning, ok := strings.CutPrefix(line, "Warning: "); ok {
+					warnf(cmd, "%s", warning)
+				} else {
+					notef(cmd, "%s", line)
+				}
 			}
 			return out.putMarkets(cmd, []*market.Market{trips.Market},
 				arrowio.Col("rows", []int{trips.Rows}),

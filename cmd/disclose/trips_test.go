@@ -1,0 +1,55 @@
+package main
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+const fewTrips = `pickup_datetime,dropoff_datetime,pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude,fare_amount
+02/01/2013 00:10:00,02/01/2013 00:29:30,-74,40.5,-74,40.70,9
+02/01/2013 00:30:00,02/01/2013 00:45:00,-74,40.71,-74,40.9,16
+02/01/2013 00:30:59,02/01/2013 00:45:00,-74,40.80,-74,40.9,20
+02/01/2013 00:31:00,02/01/2013 00:45:00,-74,40.71,-74,40.9,30
+02/01/2013 00:30:10,02/01/2013 00:45:00,0,0,-74,40.9,16
+02/01/2013 00:30:10,02/01/2013 00:45:00,-74,40.71,-74,40.9,0
+02/01/2013 00:30:10,02/01/2013 00:45:00,-74,40.71,-74,40.9,-5
+02/01/2013 00:30:10,02/01/2013 00:30:10,-74,40.71,-74,40.9,16
+`
+
+func TestTripsMakesAMarketAndCountsWhatItDrops(t *testing.T) {
+	path, out := writeFile(t, "trips.csv", fewTrips), filepath.Join(t.TempDir(), "market.parquet")
+	trips := func(flags string) outcome {
+		return run(t, append([]string{"trips", path, "--out", out, "--format", "json"}, strings.Fields(flags)...)...)
+	}
+	got := trips("--at 2013-01-02T00:30:00 --date-order dmy").ok()
+	for field, want := range map[string]float64{"drivers": 1, "orders": 2, "rows": 8, "bad_coordinates": 1, "bad_fares": 2, "bad_times": 1} {
+		closeTo(t, field, got.objects()[0][field], want, 0)
+	}
+	contains(t, got.stderr, "coordinate", "fare")
+
+	trips("--at 2013-01-02T00:30:00 --date-order dmy --radius 2 --outside 14 --beta2 -1").ok()
+	km := 0.01 * math.Pi / 180 * 6371.0088
+	closeTo(t, "objective", solved(t, out, "--solver", "show-all")[0]["objective"], 1/(1+math.Exp(14-(16-km))), 1e-9)
+
+	trips("--at 2013-01-02T00:30:00").fails(exitFailed, "--date-order")
+	trips("--at 2014-01-02T00:30:00 --date-order dmy").fails(exitFailed, "2014-01-02")
+	trips("--at noon").fails(exitUsage, "noon")
+}
+
+func TestNewYorkBaselines(t *testing.T) {
+	const path = "../../../shared/data/trips/nyc-2013-01-01.csv"
+	if _, err := os.Stat(path); err != nil {
+		t.Skip("../shared/data is absent")
+	}
+	out := filepath.Join(t.TempDir(), "market.arrow")
+	contains(t, run(t, "trips", path, "--at", "2013-01-01 00:30:00", "--window", "1m", "--out", out).ok().stdout, " 204 ", " 242 ")
+	for flags, want := range map[string]float64{
+		"--solver show-all": 1.0161, "--solver radius": 16.9018, "--solver one-to-one": 57.3563,
+		"--solver radius --outside 8": 18.5998, "--solver one-to-one --outside 8": 146.0877,
+	} {
+		closeTo(t, flags, solved(t, out, strings.Fields(flags)...)[0]["objective"], want, 5e-5)
+	}
+}

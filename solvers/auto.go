@@ -6,17 +6,19 @@ import (
 	"github.com/disclose/disclose/market"
 )
 
-// Auto is the default solver. Not built yet: it and the two below return ShowAll's result.
+// Auto is the default solver, for markets of any size. It starts from a matching, improves the
+// menus by best responses and perturbation, and bounds what is left by pricing the orders. On
+// small markets it goes on into Exact's search, so up to about 20 × 20 it tends to prove optimality.
+//
+// With no time limit it stops by itself, in time about linear in the number of pairs. With one,
+// it works until then unless it has proved optimality.
 func Auto(ctx context.Context, m *market.Market, options ...Options) (*Result, error) {
-	return ShowAll(ctx, m, options...)
+	return solve(ctx, "auto", m, options, func(r *run) error { return optimise(r, false) })
 }
 
-// Exact proves optimality.
+// Exact proves optimality, to within Options.Tolerance, by branch-and-bound with a price curve for
+// each pair. It takes exponential time at worst. Stopped early, it returns its best menus and the
+// bound of the open tree. Past 10,000 pairs it grows no tree, and returns what Auto does with a warning.
 func Exact(ctx context.Context, m *market.Market, options ...Options) (*Result, error) {
-	return ShowAll(ctx, m, options...)
-}
-
-// OneToOne shows each driver one order.
-func OneToOne(ctx context.Context, m *market.Market, options ...Options) (*Result, error) {
-	return ShowAll(ctx, m, options...)
+	return solve(ctx, "exact", m, options, func(r *run) error { return optimise(r, true) })
 }

@@ -95,6 +95,17 @@ func (r *run) stopped() bool {
 	return true
 }
 
+// stopEarly brings the deadline forward, by a quarter of the time at most, for a method whose result
+// takes that long to close. The returned function releases its timer.
+func (r *run) stopEarly(by time.Duration) (release func() bool) {
+	deadline, ok := r.ctx.Deadline()
+	if !ok {
+		return func() bool { return false }
+	}
+	left := time.Until(deadline)
+	return time.AfterFunc(left-min(by, left/4), func() { r.halted.Store(true) }).Stop
+}
+
 // hasDeadline reports whether the clock will end the run.
 func (r *run) hasDeadline() bool {
 	_, ok := r.ctx.Deadline()
@@ -197,10 +208,10 @@ func (r *run) finish() (*Result, error) {
 		result.Status = StatusOptimal
 	case !r.sawHalt.Load():
 		result.Status = StatusFeasible
-	case errors.Is(r.ctx.Err(), context.DeadlineExceeded):
-		result.Status = StatusTimeLimit
-	default:
+	case errors.Is(r.ctx.Err(), context.Canceled):
 		result.Status = StatusInterrupted
+	default:
+		result.Status = StatusTimeLimit
 	}
 	r.report(result.Objective, result.Bound)
 	result.Elapsed = time.Since(r.started)

@@ -1,0 +1,193 @@
+package assort
+
+import (
+	"slices"
+
+	"github.com/disclose/disclose/solvers/internal/problem"
+)
+
+const (
+	maxPasses = 8
+	// swapWidth is how many pairs on each side are tried in swaps.
+	swapWidth = 4
+	// slight is a share of a menu's sums below which a pair's gain is judged to first order.
+	slight = 0.01
+)
+
+// respondNested improves the current menu, the best menu at α = 1 and the best menu of one.
+func (r *Responder) respondNested(d *problem.Driver, price []float64, current []int32, floor float64) ([]int32, bool) {
+	s := &r.nested
+	s.driver, s.price, s.bestValue = d, price, above(floor)
+	s.found = false
+	if len(current) > 0 && len(current) >= d.Min {
+		s.improve(current)
+	}
+	linear, _ := r.respondLinear(d, price, 1, -1)
+	if len(linear) == 0 || !slices.Equal(linear, current) {
+		s.improve(linear)
+	}
+	if d.Min <= 1 && d.Max > 1 {
+		single, most := int32(0), 0.0
+		for i, o := range d.Order {
+			if worth := d.Alone(i) * price[o]; worth > most {
+				single, most = int32(i), worth
+			}
+		}
+		s.improve([]int32{single})
+	}
+	return s.best, s.found
+}
+
+// nestedSearch is local search on one menu at α ≠ 1, where value = accept(nest) · earned / weight.
+type nestedSearch struct {
+	driver *problem.Driver
+	price  []float64
+
+	shown []bool
+	sums
+	value, decline float64
+
+	best      []int32
+	bestValue float64
+	found     bool
+}
+
+type sums struct {
+	weight, nest, earned float64
+	size                 int
+}
+
+func (s *nestedSearch) improve(start []int32) {
+	s.shown = grow(s.shown, len(s.driver.Order))
+	clear(s.shown)
+	for _, i := range start {
+		s.shown[i] = true
+	}
+	s.recount()
+	for pass := 0; pass < maxPasses && (s.flipPass() || s.swap()); pass++ {
+		s.recount()
+	}
+	if s.value <= s.bestValue {
+		return
+	}
+	s.best, s.bestValue, s.found = s.best[:0], s.value, true
+	for i, shown := range s.shown {
+		if shown {
+			s.best = append(s.best, int32(i))
+		}
+	}
+}
+
+func (s *nestedSearch) recount() { s.adopt(s.total(-1)) }
+
+func (s *nestedSearch) adopt(t sums) {
+	s.sums, s.value, s.decline = t, 0, 1
+	if t.size > 0 {
+		accept := s.driver.Accept(t.weight, t.nest)
+		s.value, s.decline = accept*t.earned/t.weight, 1-accept
+	}
+}
+
+// total sums the menu but for one pair.
+func (s *nestedSearch) total(skip int) (t sums) {
+	for i, shown := range s.shown {
+		if shown && i != skip {
+			t = s.plus(t, i, 1)
+		}
+	}
+	return t
+}
+
+func (s *nestedSearch) plus(t sums, i, sign int) sums {
+	w := float64(sign) * s.driver.Weight[i]
+	return sums{t.weight + w, t.nest + float64(sign)*s.driver.Nest[i], t.earned + w*s.price[s.driver.Order[i]], t.size + sign}
+}
+
+// without sums afresh where subtracting a dominant pair would leave only rounding.
+func (s *nestedSearch) without(i int) sums {
+	if 1.001*s.driver.Weight[i] > s.weight || 1.001*s.driver.Nest[i] > s.nest {
+		return s.total(i)
+	}
+	return s.plus(s.sums, i, -1)
+}
+
+func (s *nestedSearch) beats(t sums) bool {
+	return t.size > 0 && s.driver.Accept(t.weight, t.nest)*t.earned/t.weight > s.value*(1+1e-12)
+}
+
+// slope is the first-order gain of pair i, in proportion.
+func (s *nestedSearch) slope(i int) float64 {
+	d, mean := s.driver, s.earned/s.weight
+	return d.Weight[i]/s.weight*(s.price[d.Order[i]]-mean) + d.Alpha*s.decline*mean*d.Nest[i]/s.nest
+}
+
+// flipPass adds and drops each pair that gains, and reports whether the value rose.
+func (s *nestedSearch) flipPass() bool {
+	d, before := s.driver, s.value
+	for i, shown := range s.shown {
+		if shown && s.size <= d.Min || !shown && s.size >= d.Max {
+			continue
+		}
+		small := d.Weight[i] < slight*s.weight && d.Nest[i] < slight*s.nest
+		if small && (s.slope(i) > 0) == shown {
+			continue
+		}
+		next := s.plus(s.sums, i, 1)
+		if shown {
+			next = s.without(i)
+		}
+		if small && d.Weight[i] < slight*slight*s.weight && d.Nest[i] < slight*slight*s.nest {
+			s.shown[i], s.sums = !shown, next // too slight to be worth a power
+		} else if s.adopt(s.sums); s.beats(next) {
+			s.shown[i] = !shown
+			s.adopt(next)
+		}
+	}
+	s.adopt(s.sums)
+	return s.value > before*(1+1e-9)
+}
+
+// swap tries the least useful pairs of the menu, and its heaviest, against the most promising others.
+func (s *nestedSearch) swap() bool {
+	var leaving, entering shortlist
+	heaviest := -1
+	for i, shown := range s.shown {
+		if !shown {
+			entering.offer(i, s.slope(i)/(1+s.driver.Weight[i]/s.weight))
+		} else if heaviest < 0 {
+			heaviest = i
+		} else {
+			leaving.offer(i, -s.slope(i))
+		}
+	}
+	if heaviest < 0 {
+		return false
+	}
+	leaving.index[leaving.size] = heaviest
+	for _, out := range leaving.index[:leaving.size+1] {
+		rest := s.without(out)
+		for _, in := range entering.index[:entering.size] {
+			if s.beats(s.plus(rest, in, 1)) {
+				s.shown[out], s.shown[in] = false, true
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// shortlist keeps the swapWidth indices of highest score.
+type shortlist struct {
+	index [swapWidth + 1]int
+	score [swapWidth + 1]float64
+	size  int
+}
+
+func (l *shortlist) offer(index int, score float64) {
+	at := l.size
+	for ; at > 0 && score > l.score[at-1]; at-- {
+		l.index[at], l.score[at] = l.index[at-1], l.score[at-1]
+	}
+	l.index[at], l.score[at] = index, score
+	l.size = min(l.size+1, swapWidth)
+}

@@ -1,0 +1,223 @@
+package price
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/disclose/disclose/solvers/internal/assort"
+	"github.com/disclose/disclose/solvers/internal/problem"
+)
+
+const (
+	// lightWeight is where a pair's rate stops depending much on the rest of the menu.
+	lightWeight = 0.02
+	// grades is the number of rates between which light pairs are pooled.
+	grades   = 48
+	maxCuts  = 7
+	maxBands = 80
+)
+
+// bidder bounds what one driver can be paid, by branching on the menu's total weight W.
+// Within a band of W each p has a cap, so each pair a top rate, and what is left is a knapsack
+// that may be solved fractionally.
+type bidder struct {
+	driver  *problem.Driver
+	tariffs []tariff
+	floor   float64 // what the best menu of one is paid
+	single  int     // that menu's pair, or −1
+
+	heavy  []assort.Item // at their rate when alone
+	light  []assort.Item
+	pooled []assort.Item // stands in for light in the knapsack
+	top    float64       // the highest rate
+
+	tailWeight, tailNest []float64 // sums over the lightest pairs, for α > 1
+	bands                []band
+	items, chosen        []assort.Item
+	rates                []float64
+	linear               assort.Linear
+	work                 int
+}
+
+// band is the menus with low ≤ W ≤ high. In it p ≤ accept · w / (outside + W).
+type band struct {
+	low, high       float64
+	accept, outside float64
+	bound           float64
+	// The knapsack's solution mixes the sets chosen at two levels.
+	full, lean cut
+}
+
+// cut is the set of highest Σ w · (rate − level).
+type cut struct{ level, weight, earned float64 }
+
+// bid returns a bound on what any menu of d is paid. It refines bands until high / low is at most
+// ratio. The band that attains the bound is nil if a menu of one does.
+func (b *bidder) bid(d *problem.Driver, tariffs []tariff, ratio float64) (float64, *band) {
+	b.driver, b.tariffs = d, tariffs
+	b.floor, b.single = 0, -1
+	if d.Max == 0 {
+		return 0, nil
+	}
+	if d.Rough {
+		return b.roughBid(), nil
+	}
+	if !b.gather() {
+		return b.floor, nil
+	}
+	total, _ := b.sumTails()
+	b.bands = append(b.bands[:0], b.solve(d.Weight[len(d.Weight)-1], total, math.Inf(1)))
+	for {
+		best := &b.bands[0]
+		for i := range b.bands {
+			if b.bands[i].bound > best.bound {
+				best = &b.bands[i]
+			}
+		}
+		if best.bound <= b.floor*(1+1e-12) {
+			return max(b.floor, best.bound), nil
+		}
+		shift := max(best.outside, 1e-3)
+		low, high := shift+best.low, shift+best.high
+		if high <= ratio*low || len(b.bands) >= maxBands {
+			return best.bound, best
+		}
+		// Most menus weigh about as much as the outside option, so a vast band is cut near its low end.
+		middle := min(math.Sqrt(low)*math.Sqrt(high), max(4*low, low*low)) - shift
+		upper := b.solve(middle, best.high, best.bound)
+		*best = b.solve(best.low, middle, best.bound)
+		b.bands = append(b.bands, upper)
+	}
+}
+
+// roughBid uses no weights: the probabilities add up to at most 1.
+func (b *bidder) roughBid() float64 {
+	d, most := b.driver, 0.0
+	for i, o := range d.Order {
+		limit := 1.0
+		if d.Alpha <= 1 {
+			limit = 1 / (1 + math.Exp(-max(d.Lead[i], -600)))
+		}
+		if rate := b.tariffs[o].rate(limit); rate > most {
+			most, b.single = rate, i
+		}
+	}
+	return most
+}
+
+// gather finds the best menu of one and the pairs that could beat it, and reports whether there are any.
+func (b *bidder) gather() bool {
+	d := b.driver
+	b.work += len(d.Order)
+	b.heavy, b.light, b.top = b.heavy[:0], b.light[:0], 0
+	forced := d.Min > 1
+	// At α > 1 company raises a pair's probability, though never above w · Max^(α − 1).
+	boost := 1.0
+	if d.Alpha > 1 {
+		boost = min(math.Pow(float64(d.Max), d.Alpha-1), 1e30)
+	}
+	for i, o := range d.Order {
+		w, t := d.Weight[i], &b.tariffs[o]
+		limit := w * boost / (1 + w*boost)
+		rate := t.rate(limit)
+		if rate <= b.floor && !forced {
+			continue
+		}
+		paid := rate * limit
+		if d.Alpha > 1 && paid > b.floor {
+			paid = d.Alone(i) * t.rate(d.Alone(i))
+		}
+		if paid > b.floor && !forced {
+			b.floor, b.single = paid, i
+		}
+		b.top = max(b.top, rate)
+		if item := (assort.Item{Weight: w, Price: rate, Index: int32(i)}); limit > lightWeight || forced {
+			b.heavy = append(b.heavy, item)
+		} else {
+			b.light = append(b.light, item)
+		}
+	}
+	if d.Max == 1 || b.top <= b.floor {
+		return false
+	}
+	if !forced {
+		b.heavy = slices.DeleteFunc(b.heavy, func(item assort.Item) bool { return item.Price <= b.floor })
+	}
+	b.linear.Min, b.linear.Max = 0, math.MaxInt
+	if forced {
+		b.linear.Min = d.Min
+	}
+	if d.Max < len(b.heavy)+len(b.light) {
+		b.linear.Max = d.Max
+		b.keepUndominated()
+	} else {
+		b.pool()
+	}
+	return true
+}
+
+// pool splits each light pair's weight between the two grades around its rate. That keeps
+// Σ w and Σ w · rate, and can only raise Σ w · max(rate − level, 0).
+func (b *bidder) pool() {
+	if len(b.light) <= grades {
+		b.pooled = append(b.pooled[:0], b.light...)
+		return
+	}
+	var weight [grades + 2]float64
+	step := (b.top - b.floor) / grades
+	for _, item := range b.light {
+		at := min(max(item.Price-b.floor, 0)/step, grades)
+		grade := int(at)
+		upper := item.Weight * (at - float64(grade))
+		weight[grade] += item.Weight - upper
+		weight[grade+1] += upper
+	}
+	b.pooled = b.pooled[:0]
+	for grade := 1; grade <= grades; grade++ {
+		if weight[grade] > 0 {
+			b.pooled = append(b.pooled, assort.Item{Weight: weight[grade], Price: b.floor + step*float64(grade), Index: -1})
+		}
+	}
+}
+
+// keepUndominated drops each light pair that Max heavier ones match in rate.
+func (b *bidder) keepUndominated() {
+	b.pooled = b.pooled[:0]
+	b.rates = slices.Grow(b.rates[:0], b.driver.Max)[:b.driver.Max]
+	for i := range b.rates {
+		b.rates[i] = b.floor
+	}
+	for _, item := range b.light {
+		if item.Price > b.rates[0] {
+			assort.ReplaceLeast(b.rates, item.Price)
+			b.pooled = append(b.pooled, item)
+		}
+	}
+}
+
+// sumTails returns the driver's total weight and nest, and keeps the partial sums that α > 1 needs.
+func (b *bidder) sumTails() (weight, nest float64) {
+	d := b.driver
+	if d.Alpha <= 1 {
+		return d.Weight[0] * float64(d.Max), 0
+	}
+	b.tailWeight, b.tailNest = append(b.tailWeight[:0], 0), append(b.tailNest[:0], 0)
+	for i := len(d.Weight) - 1; i >= 0; i-- {
+		weight, nest = weight+d.Weight[i], nest+d.Nest[i]
+		b.tailWeight, b.tailNest = append(b.tailWeight, weight), append(b.tailNest, nest)
+	}
+	return weight * (1 + 1e-12), nest
+}
+
+// mostAccept bounds acceptance at α > 1. The lightest pairs give the most nest for their weight.
+func (b *bidder) mostAccept(weight float64) float64 {
+	d := b.driver
+	whole := sort.SearchFloat64s(b.tailWeight, weight) - 1
+	nest := b.tailNest[whole]
+	if next := len(d.Weight) - 1 - whole; next >= 0 {
+		nest += (weight - b.tailWeight[whole]) / d.Weight[next] * d.Nest[next]
+	}
+	size := float64(d.Max)
+	return d.Accept(weight, min(nest, size*math.Pow(weight/size, 1/d.Alpha)))
+}

@@ -1,0 +1,260 @@
+package search
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/disclose/disclose/solvers/internal/problem"
+)
+
+var (
+	MaxChain = 10
+	Tourn    = 3
+	Extra    = 0.3
+)
+
+// suitor is a driver who could matter to an order.
+type suitor struct {
+	driver int32
+	alone  float32
+}
+
+// suitorsByOrder lists each order's drivers, but for those to whom it is a negligible pair.
+func suitorsByOrder(p *problem.Problem) [][]suitor {
+	suitors := make([][]suitor, len(p.Value))
+	for d := range p.Drivers {
+		driver := &p.Drivers[d]
+		if driver.Max == 0 {
+			continue
+		}
+		for i, o := range driver.Order {
+			alone := driver.Alone(i)
+			if i >= 16 && alone < 0.01 {
+				break
+			}
+			suitors[o] = append(suitors[o], suitor{int32(d), float32(alone)})
+		}
+	}
+	return suitors
+}
+
+// guide is what all perturbers read, and none writes.
+type guide struct {
+	suitors [][]suitor
+	rent    []float64 // by order: what it answers beyond its drivers' worth
+}
+
+// change is one driver's part in a move.
+type change struct {
+	driver int
+	menu   *menu
+}
+
+// move is a set of new menus, which is taken if it gains more than its threshold.
+type move struct {
+	changes   []change
+	threshold float64
+}
+
+// perturber tries moves on a state of its own.
+type perturber struct {
+	*state
+	*guide
+	rng *rand.Rand
+
+	undo    []change // the menus from before the move
+	created []*menu
+	queue   []int
+	pending int // where the unserved part of queue begins
+	gain    float64
+}
+
+// try forces a driver onto an order, clears those who showed it, and lets the chain of drivers
+// whom that affects respond. It keeps the move and returns it if it gains more than threshold.
+func (p *perturber) try(d int, threshold float64) (move, bool) {
+	pair, ok := p.temptation(d)
+	if !ok {
+		return move{}, false
+	}
+	p.undo, p.created, p.queue, p.gain = p.undo[:0], p.created[:0], p.queue[:0], 0
+	target, left := p.problem.Drivers[d].Order[pair], p.standings[d].heads[0]
+	p.set(d, p.newMenu(d, []int32{pair}))
+	p.clearHolders(target, d)
+	for left != noOrder && p.rng.Float64() < Extra {
+		p.clear(int(p.suitors[target][p.rng.IntN(len(p.suitors[target]))].driver), d)
+	}
+	p.enqueueSuitor(left)
+	next := p.drain(0, d)
+	p.queue = append(p.queue, d)
+	p.drain(next, -1)
+	return p.conclude(threshold)
+}
+
+// temptation draws a pair of driver d that would be worth having, if its holders left.
+func (p *perturber) temptation(d int) (pair int32, ok bool) {
+	driver := &p.problem.Drivers[d]
+	if driver.Max == 0 {
+		return 0, false
+	}
+	// Pairs that cannot match a fraction of the driver's present worth are hopeless as a head.
+	need := 0.5 * float64(p.standings[d].worth) / max(p.problem.TopValue, math.SmallestNonzeroFloat64)
+	reach, _ := slices.BinarySearchFunc(driver.Weight, need/(1-min(need, 0.999)), func(w, least float64) int {
+		if w >= least {
+			return -1
+		}
+		return 1
+	})
+	reach = min(len(driver.Order), max(reach, 4))
+	best := math.Inf(-1)
+	for range 1 + p.rng.IntN(2*Tourn) {
+		i := p.rng.IntN(reach)
+		o := driver.Order[i]
+		if o == p.standings[d].heads[0] || len(p.suitors[o]) == 0 {
+			continue
+		}
+		if score := driver.Alone(i)*p.problem.Value[o] - p.rent[o]; score > best {
+			pair, best, ok = int32(i), score, true
+		}
+	}
+	return pair, ok
+}
+
+func (p *perturber) clearHolders(o int32, keep int) {
+	holders := 0
+	start := len(p.queue)
+	for _, s := range p.suitors[o] {
+		if heads := p.standings[s.driver].heads; (heads[0] == o || heads[1] == o) && int(s.driver) != keep {
+			p.queue = append(p.queue, int(s.driver))
+			holders++
+		}
+	}
+	found := p.queue[start:]
+	p.rng.Shuffle(holders, func(a, b int) { found[a], found[b] = found[b], found[a] })
+	p.queue = p.queue[:start+min(holders, 1+p.rng.IntN(3))]
+	for _, d := range p.queue[start:] {
+		p.set(d, emptyMenu)
+	}
+}
+
+func (p *perturber) clear(d, keep int) {
+	if d != keep && !slices.Contains(p.queue, d) {
+		p.set(d, emptyMenu)
+		p.queue = append(p.queue, d)
+	}
+}
+
+// drain lets the queue respond from position next on, but for the held driver.
+func (p *perturber) drain(next, held int) int {
+	for ; next < len(p.queue); next++ {
+		d := p.queue[next]
+		if d == held {
+			continue
+		}
+		old, before := p.menus[d], p.headBefore(d)
+		p.gain += p.respond(d)
+		if p.menus[d] == old {
+			continue
+		}
+		p.remember(d, old)
+		if after := p.standings[d].heads[0]; after != before && len(p.queue) < MaxChain {
+			p.pending = next + 1
+			p.enqueueRivals(after, d)
+			p.enqueueSuitor(before)
+		}
+	}
+	p.pending = 0
+	return next
+}
+
+// headBefore returns the likeliest order of the last menu that driver d had.
+func (p *perturber) headBefore(d int) int32 {
+	if p.menus[d] == emptyMenu {
+		for _, c := range p.undo {
+			if c.driver == d && len(c.menu.pairs) > 0 {
+				return p.problem.Drivers[d].Order[c.menu.pairs[0]]
+			}
+		}
+	}
+	return p.standings[d].heads[0]
+}
+
+// enqueueRivals queues a few drivers who relied on order o, which d has just taken.
+func (p *perturber) enqueueRivals(o int32, d int) {
+	if o == noOrder {
+		return
+	}
+	room := 2
+	for _, s := range p.suitors[o] {
+		if heads := p.standings[s.driver].heads; (heads[0] == o || heads[1] == o) && int(s.driver) != d && room > 0 {
+			p.enqueue(int(s.driver))
+			room--
+		}
+	}
+}
+
+// enqueueSuitor queues the driver who gains most from order o, which has just been left.
+func (p *perturber) enqueueSuitor(o int32) {
+	if o == noOrder {
+		return
+	}
+	best, most, open := -1, float32(0), float32(p.open[o])
+	for _, s := range p.suitors[o] {
+		standing := &p.standings[s.driver]
+		if gain := s.alone * (open - standing.worth); gain > most && standing.heads[0] != o && standing.heads[0] != noOrder {
+			best, most = int(s.driver), gain
+		}
+	}
+	if best >= 0 {
+		p.enqueue(best)
+	}
+}
+
+func (p *perturber) enqueue(d int) {
+	if !slices.Contains(p.queue[p.pending:], d) {
+		p.queue = append(p.queue, d)
+	}
+}
+
+func (p *perturber) set(d int, m *menu) {
+	old := p.menus[d]
+	p.gain += p.swap(d, m)
+	p.remember(d, old)
+}
+
+// remember notes that driver d's menu was old until just now.
+func (p *perturber) remember(d int, old *menu) {
+	p.created = append(p.created, p.menus[d])
+	if !slices.ContainsFunc(p.undo, func(c change) bool { return c.driver == d }) {
+		p.undo = append(p.undo, change{d, old})
+	}
+}
+
+func (p *perturber) conclude(threshold float64) (kept move, ok bool) {
+	if ok = p.gain > threshold && math.Abs(p.gain) > p.least; ok {
+		kept.threshold = threshold
+		for _, c := range p.undo {
+			kept.changes = append(kept.changes, change{c.driver, p.menus[c.driver]})
+		}
+	} else {
+		p.apply(p.undo)
+	}
+	for _, m := range p.created {
+		if !slices.ContainsFunc(kept.changes, func(c change) bool { return c.menu == m }) {
+			p.recycle(m)
+		}
+	}
+	return kept, ok
+}
+
+// apply swaps in the menus of changes, leaves the old ones in their place, and returns the gain.
+func (s *state) apply(changes []change) (gain float64) {
+	for _, c := range changes {
+		gain -= s.lift(c.driver)
+	}
+	for k, c := range changes {
+		changes[k].menu = s.menus[c.driver]
+		gain += s.place(c.driver, c.menu)
+	}
+	return gain
+}

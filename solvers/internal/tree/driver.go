@@ -1,0 +1,218 @@
+package tree
+
+import (
+	"slices"
+
+	"github.com/disclose/disclose/solvers/internal/assort"
+	"github.com/disclose/disclose/solvers/internal/problem"
+)
+
+// maxVisits caps one search over a driver's menus. Past it the bound is that of the open branches.
+const maxVisits = 4000
+
+// chooser solves a driver's part: the menu of highest Σ φ(p), by depth-first search from the
+// heaviest pair. Chords over-estimate the convex prices, and leave a linear assortment problem.
+type chooser struct {
+	driver *problem.Driver
+	slack  float64 // a gain not worth searching for
+
+	menu     []*link // the pairs of the branch at hand
+	stack    []*link // each branch's candidates
+	best     []*link
+	value    float64 // of best, or the floor
+	found    bool
+	unproved float64 // the highest bound of a branch left open
+	visits   int
+
+	items, chosen []assort.Item
+	linear        assort.Linear
+	pairs         []int32
+	miss          []float64
+}
+
+// begin starts a search for menus that are paid more than floor.
+func (c *chooser) begin(d *problem.Driver, floor, slack float64) {
+	c.driver, c.value, c.unproved, c.slack, c.found, c.visits = d, floor, floor, slack, false, 0
+}
+
+// search returns a bound on the floor and on all menus that the links' fates allow.
+func (c *chooser) search(links []*link) float64 {
+	c.menu, c.stack = c.menu[:0], c.stack[:0]
+	var h held
+	for _, l := range links {
+		switch l.fate {
+		case shown:
+			c.menu, h = append(c.menu, l), h.with(l)
+		case free:
+			c.stack = append(c.stack, l)
+		}
+	}
+	if h.size <= c.driver.Max {
+		c.consider(c.menu)
+		c.branch(h, c.stack)
+	}
+	return max(c.value+c.slack, c.unproved)
+}
+
+// consider keeps menu if it is feasible and the best so far.
+func (c *chooser) consider(menu []*link) bool {
+	if len(menu) < c.driver.Min || len(menu) > c.driver.Max {
+		return false
+	}
+	paid := 0.0
+	if c.driver.Rough {
+		for k, miss := range c.misses(menu) {
+			paid += menu[k].at(1 - miss)
+		}
+	} else {
+		scale := c.scale(menu)
+		for _, l := range menu {
+			paid += l.at(l.weight * scale)
+		}
+	}
+	if paid <= c.value {
+		return false
+	}
+	c.best, c.value, c.found = append(c.best[:0], menu...), paid, true
+	return true
+}
+
+// scale returns p / weight for the pairs of menu.
+func (c *chooser) scale(menu []*link) float64 {
+	var h held
+	for _, l := range menu {
+		h = h.with(l)
+	}
+	return 1 / (c.driver.Outside(h.weight, h.nest) + h.weight)
+}
+
+// misses returns 1 − p for a rough driver's menu, whose sequence does not matter.
+func (c *chooser) misses(menu []*link) []float64 {
+	c.pairs = c.pairs[:0]
+	for _, l := range menu {
+		c.pairs = append(c.pairs, l.pair)
+	}
+	c.miss = slices.Grow(c.miss[:0], len(menu))[:len(menu)]
+	c.driver.Misses(c.pairs, c.miss)
+	return c.miss
+}
+
+// offer marks the best menu and its probabilities on the links.
+func (c *chooser) offer(links []*link) {
+	for _, l := range links {
+		l.chosen, l.offered = false, 0
+	}
+	scale := c.scale(c.best)
+	for _, l := range c.best {
+		l.chosen, l.offered = true, l.weight*scale
+	}
+	if c.driver.Rough {
+		for k, miss := range c.misses(c.best) {
+			c.best[k].offered = 1 - miss
+		}
+	}
+}
+
+// branch searches the menus that add some of rest to c.menu, which has been considered.
+func (c *chooser) branch(h held, rest []*link) {
+	d, mark := c.driver, len(c.stack)
+	for len(rest) > 0 && h.size < d.Max && h.size+len(rest) >= d.Min {
+		c.visits++
+		var bound float64
+		if d.Rough {
+			bound = c.roughBound(rest)
+		} else {
+			bound, rest = c.bound(h, rest)
+		}
+		if bound <= c.value+c.slack || len(rest) == 0 {
+			break
+		}
+		if c.visits > maxVisits {
+			c.unproved = max(c.unproved, bound)
+			break
+		}
+		// Where the rest is light the chords are tight, and their best menu is likely the true one.
+		if !d.Rough && len(c.chosen) > 1 && rest[0].weight < 0.2*(1+h.weight) && c.considerChosen(rest) {
+			continue
+		}
+		c.menu = append(c.menu, rest[0])
+		c.consider(c.menu)
+		c.branch(h.with(rest[0]), rest[1:])
+		c.menu, rest = c.menu[:len(c.menu)-1], rest[1:]
+	}
+	c.stack = c.stack[:mark]
+}
+
+func (c *chooser) considerChosen(rest []*link) bool {
+	size := len(c.menu)
+	for _, item := range c.chosen {
+		c.menu = append(c.menu, rest[item.Index])
+	}
+	better := c.consider(c.menu)
+	c.menu = c.menu[:size]
+	return better
+}
+
+// roughBound uses no weights: the probabilities add up to at most 1.
+func (c *chooser) roughBound(rest []*link) (bound float64) {
+	for _, links := range [][]*link{c.menu, rest} {
+		for _, l := range links {
+			bound = max(bound, l.at(1))
+		}
+	}
+	return bound
+}
+
+// bound over-estimates the menus that add some of rest to c.menu, or returns at most the value to
+// beat. It also returns those of rest that can be in a better menu, and leaves the likeliest in c.chosen.
+func (c *chooser) bound(h held, rest []*link) (float64, []*link) {
+	d, beat := c.driver, c.value+c.slack
+	least, most := outsideRange(d, h, rest)
+	base := least + h.weight
+	// At α = 1 a menu gains by dropping a pair whose φ / p is below the menu's own value.
+	drop := d.Nest == nil && h.size >= d.Min
+	items, mark := c.items[:0], len(c.stack)
+	for _, l := range rest {
+		p := l.weight / (base + l.weight)
+		j := l.segments - 1
+		for j > 0 && p < l.knot[j] {
+			j--
+		}
+		rate := l.slope[0]
+		if j > 0 {
+			rate = l.slope[j] + (l.cost[j]-l.slope[j]*l.knot[j])/p
+		}
+		if rate > beat || !drop {
+			items = append(items, assort.Item{Weight: l.weight, Price: rate, Index: int32(len(items))})
+			c.stack = append(c.stack, l)
+		}
+	}
+	c.items, rest = items, c.stack[mark:]
+	if len(rest) == 0 {
+		return 0, nil
+	}
+	// What the held pairs are paid is convex in t = p / weight: at most offset + earned · t.
+	high, low := 1/base, 1/(most+h.weight+heaviest(d, h, rest))
+	var offset, earned float64
+	for _, l := range c.menu {
+		from, to := l.weight*low, l.weight*high
+		j := l.segments - 1
+		for j > 0 && to < l.knot[j] {
+			j--
+		}
+		slope, paid := l.slope[j], l.cost[j]+l.slope[j]*(to-l.knot[j])
+		if j > 0 && from < l.knot[j] && to > from {
+			slope = min(max((paid-l.at(from))/(to-from), 0), slope)
+		}
+		offset += paid - slope*to
+		earned += slope * l.weight
+	}
+	level := beat - offset
+	c.linear.Min, c.linear.Max = max(0, d.Min-h.size), d.Max-h.size
+	c.chosen = c.linear.Choose(items, level, c.chosen)
+	surplus := earned - level*base
+	for _, item := range c.chosen {
+		surplus += item.Weight * (item.Price - level)
+	}
+	return beat + surplus/base, rest
+}

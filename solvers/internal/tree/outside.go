@@ -1,0 +1,61 @@
+package tree
+
+import (
+	"math"
+
+	"github.com/disclose/disclose/solvers/internal/problem"
+)
+
+// held sums the pairs that a menu is sure to have.
+type held struct {
+	weight, nest float64
+	size         int
+}
+
+func (h held) with(l *link) held { return held{h.weight + l.weight, h.nest + l.nest, h.size + 1} }
+
+// outsideRange bounds θ = W / A^α over the menus that add some of rest, by falling weight, to h.
+func outsideRange(d *problem.Driver, h held, rest []*link) (least, most float64) {
+	if d.Nest == nil {
+		return 1, 1
+	}
+	// θ is furthest from 1 when the weights are many and even, and can pass no size^(1 − α).
+	// For a given W that takes the lightest pairs, and along one pair θ has its extreme at an end.
+	far, sum := d.Outside(h.weight, h.nest), h
+	ratio := 0.0
+	for k := len(rest) - 1; k >= 0; k-- {
+		sum = sum.with(rest[k])
+		theta, own := d.Outside(sum.weight, sum.nest), rest[k].nest/rest[k].weight
+		if d.Alpha > 1 {
+			far, ratio = min(far, theta), own
+		} else {
+			far, ratio = max(far, theta), max(ratio, own)
+		}
+	}
+	// θ is nearest 1 if all added weight had the heaviest pair's ratio of nest to weight.
+	near := 1.0
+	if h.size > 0 {
+		added := 0.0
+		if len(rest) > 0 {
+			stationary := (d.Alpha*ratio*h.weight - h.nest) / (ratio * (1 - d.Alpha))
+			added = min(max(stationary, 0), sum.weight-h.weight)
+		}
+		near = d.Outside(h.weight+added, h.nest+ratio*added)
+	}
+	limit := 1.0
+	if d.Max > 1 {
+		limit = math.Pow(float64(d.Max), 1-d.Alpha)
+	}
+	if d.Alpha > 1 {
+		return max(far, limit), min(near, 1)
+	}
+	return max(near, 1), far
+}
+
+// heaviest returns the most weight that a menu can add from rest, by falling weight.
+func heaviest(d *problem.Driver, h held, rest []*link) (weight float64) {
+	for _, l := range rest[:min(len(rest), d.Max-h.size)] {
+		weight += l.weight
+	}
+	return weight
+}

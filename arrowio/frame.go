@@ -17,8 +17,11 @@ func FromFrame(frame Frame) (*Table, error) {
 	if value := reflect.ValueOf(frame); !value.IsValid() || value.Kind() == reflect.Pointer && value.IsNil() {
 		return nil, errNilTable
 	}
-	if t, ok := frame.(*Table); ok {
-		return t, nil
+	switch ours := frame.(type) {
+	case *Table:
+		return ours, nil
+	case *Query:
+		return ours.Table()
 	}
 	// A gota frame carries the error of the step that made it, and is then empty.
 	if failed, ok := frame.(interface{ Error() error }); ok && failed.Error() != nil {

@@ -11,11 +11,13 @@ import (
 
 // source ties a table's rows to their file, for error messages and for reading text as numbers.
 type source struct {
-	file     string
-	names    []string // all of the file's columns, read or not
-	firstRow int      // the rows before this batch
-	lines    []int    // each row's line in a text file
-	dialect  dialect
+	file      string
+	names     []string // all of the file's columns, read or not
+	firstRow  int      // the rows before this batch
+	lines     []int    // each row's line in a text file
+	totalRows int      // in the file; −1 if unknown
+	untyped   bool     // the columns are the cells of a text file
+	dialect   dialect
 }
 
 // dialect is how a file spells numbers and dates. What the user gave comes first, then what the
@@ -64,8 +66,13 @@ func (t *Table) errorAt(row int, format string, args ...any) error {
 	if t.source.file != "" {
 		where = t.source.file + ", " + where
 	}
-	return fmt.Errorf("%s: %w", where, fmt.Errorf(format, args...))
+	return rowError{fmt.Errorf("%s: %w", where, fmt.Errorf(format, args...))}
 }
+
+// rowError is an error that names its file and row already.
+type rowError struct{ error }
+
+func (e rowError) Unwrap() error { return e.error }
 
 // badCell returns the error for a value, of which problem continues the sentence.
 func (t *Table) badCell(c *column.Column, row int, problem error) error {

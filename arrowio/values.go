@@ -161,6 +161,9 @@ func (t *Table) labels(c *column.Column) (labels []string, integer bool, err err
 
 // asLabels refuses nulls, and turns whole floats, which pandas makes of integers, back into integers.
 func (t *Table) asLabels(c *column.Column) (*column.Column, error) {
+	if t.source.untyped {
+		c = c.IntsIfPlain()
+	}
 	whole := c.Kind() == column.Float
 	for row := range c.Len() {
 		if c.IsNull(row) {

@@ -2,6 +2,9 @@
 package colname
 
 import (
+	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -35,6 +38,16 @@ func Matches(names []string, name string) []int {
 		}
 	}
 	return loose
+}
+
+// CheckMap refuses to map a file's column to a name that nothing would read.
+func CheckMap(columns map[string]string, used []string) error {
+	for _, ours := range slices.Sorted(maps.Keys(columns)) {
+		if len(Matches(used, ours)) == 0 {
+			return fmt.Errorf("the column map has %s=%s, but the name on the left must be one of %s", ours, columns[ours], strings.Join(used, ", "))
+		}
+	}
+	return nil
 }
 
 // List quotes the first names for an error message.

@@ -2,6 +2,7 @@ package timetext
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -20,6 +21,15 @@ const (
 
 // Decided reports whether o is one order.
 func (o Order) Decided() bool { return o == MonthFirst || o == DayFirst }
+
+// ParseOrder reads "mdy", "dmy" or "".
+func ParseOrder(name string) (Order, error) {
+	order, ok := map[string]Order{"": Unknown, "mdy": MonthFirst, "dmy": DayFirst}[strings.ToLower(name)]
+	if !ok {
+		return Unknown, fmt.Errorf(`the date order is %q: it must be "mdy" or "dmy"`, name)
+	}
+	return order, nil
+}
 
 // The errors continue a sentence that starts with the text.
 var (

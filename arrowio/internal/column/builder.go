@@ -121,7 +121,7 @@ func (b *Builder) TextSize() int { return len(b.column.bytes) }
 // ReserveText makes room for size more bytes of text.
 func (b *Builder) ReserveText(size int) { b.column.bytes = slices.Grow(b.column.bytes, size) }
 
-// Column returns the result. The builder may not be used again.
+// Column returns the rows added so far.
 func (b *Builder) Column() *Column {
 	c := b.column
 	if len(b.nulls) > 0 {
@@ -158,16 +158,26 @@ func Nulls(name string, kind Kind, length int) *Column {
 
 // Labels returns a column of integers if integer is set and every label is one, and else of text.
 func Labels(name string, labels []string, integer bool) *Column {
-	if !integer {
-		return Texts(name, labels)
+	if integer {
+		return Texts(name, labels).IntsIfPlain()
 	}
-	values := make([]int64, len(labels))
-	for i, label := range labels {
-		if values[i], integer = PlainInt(label); !integer {
-			return Texts(name, labels)
+	return Texts(name, labels)
+}
+
+// IntsIfPlain returns a Text column as integers if each of its values is a PlainInt, and else as it is.
+func (c *Column) IntsIfPlain() *Column {
+	var values []int64
+	for row := range c.length {
+		n, ok := PlainInt(c.Text(row))
+		if !ok && !c.IsNull(row) {
+			return c
 		}
+		if values == nil {
+			values = make([]int64, c.length)
+		}
+		values[row] = n
 	}
-	return Ints(name, values)
+	return &Column{name: c.name, kind: Int, length: c.length, valid: c.valid, ints: values}
 }
 
 // PlainInt parses text that an int64 prints as exactly: not 007, +7 or −0.

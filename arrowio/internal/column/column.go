@@ -193,6 +193,18 @@ func (c *Column) Take(rows []int) *Column {
 	return b.Column()
 }
 
+// AsText returns the column with its values as text.
+func (c *Column) AsText() *Column {
+	if c.kind == Text {
+		return c
+	}
+	b := NewBuilder(c.name, Text, c.length)
+	for row := range c.length {
+		b.AddFrom(c, row)
+	}
+	return b.Column()
+}
+
 // Slice returns rows from up to to.
 func (c *Column) Slice(from, to int) *Column {
 	if from == 0 && to == c.length {

@@ -32,4 +32,5 @@ func CheckColumns(count int) error {
 }
 
 // BatchRows returns how many rows to handle at a time, so that a batch stays small however wide it is.
-func BatchRows(columns int) int { return min(1<<16, (1<<21)/max(columns, 1)) }
+// It is a multiple of eight, so that batches split bitmaps between bytes.
+func BatchRows(columns int) int { return max(8, min(1<<16, (1<<21)/max(columns, 1))&^7) }

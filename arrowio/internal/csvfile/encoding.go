@@ -1,0 +1,80 @@
+package csvfile
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/disclose/disclose/internal/colname"
+)
+
+// pythonNames has the names that pandas users know and no registry has.
+var pythonNames = map[string]string{
+	"latin-1": "latin1", "latin_1": "latin1", "utf-8-sig": "utf-8", "cp932": "shift_jis", "cp936": "gbk",
+	"cp949": "euc-kr", "cp950": "big5", "mac_roman": "macintosh", "macroman": "macintosh",
+}
+
+// LookupEncoding returns the encoding of this name, or nil for no name.
+func LookupEncoding(name string) (encoding.Encoding, error) {
+	if name == "" {
+		return nil, nil
+	}
+	if standard, ok := pythonNames[strings.ToLower(name)]; ok {
+		name = standard
+	}
+	if found, err := htmlindex.Get(name); err == nil {
+		return found, nil
+	}
+	if found, _ := ianaindex.IANA.Encoding(name); found != nil {
+		return found, nil
+	}
+	return nil, fmt.Errorf("the encoding %q is unknown: use a name such as utf-8, windows-1252 or shift_jis", name)
+}
+
+// toUTF8 decodes by the byte-order mark, or else as given, or else as UTF-16 if every other byte is zero.
+func toUTF8(from *bufio.Reader, given encoding.Encoding) io.Reader {
+	start, _ := from.Peek(64) // an error comes again when the text is read
+	zerosAt := [2]int{}
+	for i, c := range start {
+		if c == 0 {
+			zerosAt[i%2]++
+		}
+	}
+	switch text := string(start); {
+	case strings.HasPrefix(text, "\ufeff"):
+		for bom, _ := from.Peek(3); string(bom) == "\ufeff"; bom, _ = from.Peek(3) {
+			_, _ = from.Discard(3) // they have been peeked at
+		}
+		return from
+	case strings.HasPrefix(text, "\xff\xfe\x00\x00"), strings.HasPrefix(text, "\x00\x00\xfe\xff"):
+		given = utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)
+	case strings.HasPrefix(text, "\xff\xfe"), strings.HasPrefix(text, "\xfe\xff"):
+		given = unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM)
+	case given == unicode.UTF8:
+		return from // its decoder would hide bad bytes
+	case given != nil:
+	case zerosAt[0] == 0 && zerosAt[1] > len(start)/4:
+		given = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case zerosAt[1] == 0 && zerosAt[0] > len(start)/4:
+		given = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	default:
+		return from
+	}
+	return given.NewDecoder().Reader(from)
+}
+
+// notUTF8 does not guess: the same bytes are different letters in each code page.
+func notUTF8(line int, text []byte) error {
+	western, _ := charmap.Windows1252.NewDecoder().Bytes(bytes.Clone(text)) // every byte has a letter
+	return fmt.Errorf("line %d: %s is not UTF-8. Name the file's encoding with --encoding (ReadOptions.Encoding): in windows-1252 it reads %s",
+		line, colname.Quote(string(text)), colname.Quote(string(western)))
+}

@@ -1,0 +1,190 @@
+// Package csvfile reads delimited text as spreadsheets, databases and people save it, and writes it
+// so that a spreadsheet computes nothing. Every column is read as text.
+package csvfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+
+	"github.com/disclose/disclose/arrowio/internal/column"
+	"github.com/disclose/disclose/arrowio/internal/limit"
+	"github.com/disclose/disclose/arrowio/internal/numtext"
+	"github.com/disclose/disclose/internal/colname"
+	"github.com/disclose/disclose/internal/timetext"
+)
+
+// UnnamedPrefix and its place name a column that has no header, as in pandas.
+const UnnamedPrefix = "Unnamed: "
+
+// batchText ends a batch of long rows early.
+const batchText = 16 << 20
+
+// ErrLastRowCut comes after all the whole rows.
+var ErrLastRowCut = errors.New("the file is cut off in its last row")
+
+// Reader reads the chosen columns in batches.
+type Reader struct {
+	Delimiter byte
+	Marks     numtext.Mark   // the decimal marks in the first rows
+	Orders    timetext.Order // the date orders in the first rows
+	Lines     []int          // the line of each row of the last batch
+
+	records    *records
+	names      []string
+	headerLine int
+	width      int // the header's cells, with empty ones at its end
+	chosen     []int
+	pending    error
+}
+
+// Open reads up to the header. The known column names help to find it.
+func Open(from *bufio.Reader, given encoding.Encoding, known []string) (*Reader, error) {
+	r := &Reader{records: &records{from: toUTF8(from, given)}}
+	sample, err := r.sample()
+	if err != nil {
+		return nil, err
+	}
+	if bytes.IndexByte(sample, 0) >= 0 {
+		return nil, errors.New("the file is not CSV, Feather, an Arrow stream or Parquet: it holds binary data of another kind, or is damaged")
+	}
+	keys := map[string]bool{}
+	for _, name := range known {
+		keys[colname.Key(name)] = name != ""
+	}
+	l := sniff(sample, keys)
+	r.Delimiter, r.records.delimiter = l.delimiter, l.delimiter
+	r.Marks, r.Orders = l.evidence(sample)
+	for range l.titleRows + 1 {
+		if err := r.records.next(); err == io.EOF {
+			return nil, errors.New("the file is empty")
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	r.headerLine, r.width = r.records.line, len(r.records.cells)
+	for i, c := range r.records.cells[:max(1, r.records.used())] {
+		name := string(unguard(c))
+		if name == "" {
+			name = UnnamedPrefix + strconv.Itoa(i)
+		}
+		r.names = append(r.names, name)
+	}
+	return r, nil
+}
+
+// sample returns the first whole lines, and leaves them to be read.
+func (r *Reader) sample() ([]byte, error) {
+	const enoughLines = 8
+	for in := r.records; ; {
+		if err := in.fill(); err != nil || in.atEnd {
+			return in.window, err
+		}
+		lines := max(bytes.Count(in.window, []byte("\n")), bytes.Count(in.window, []byte("\r")))
+		if lines >= enoughLines || len(in.window) > limit.RowLength {
+			if end := bytes.LastIndexAny(in.window, "\r\n"); end >= 0 {
+				return in.window[:end+1], nil
+			}
+			return in.window, nil
+		}
+	}
+}
+
+// unguard undoes the two ways to keep a cell as text in a spreadsheet: Writer's apostrophe, and ="007".
+func unguard(c cell) []byte {
+	switch text := c.text; {
+	case len(text) < 2:
+	case text[0] == '\'' && needsGuard(string(text)):
+		return text[1:]
+	case text[0] == '=' && text[1] == '"' && bytes.IndexByte(text[2:], '"') == len(text)-3 && len(text) > 2:
+		return text[2 : len(text)-1]
+	}
+	return c.text
+}
+
+// Names returns the names of all columns.
+func (r *Reader) Names() []string { return r.names }
+
+// Metadata returns nil, as text has none.
+func (r *Reader) Metadata() map[string]string { return nil }
+
+// NumRows returns −1, as the number is not known before the end.
+func (r *Reader) NumRows() int { return -1 }
+
+// Choose sets the columns that Next returns.
+func (r *Reader) Choose(columns []int) error {
+	for _, i := range columns {
+		if !utf8.ValidString(r.names[i]) {
+			return notUTF8(r.headerLine, []byte(r.names[i]))
+		}
+	}
+	r.chosen = columns
+	return nil
+}
+
+// Next returns the next rows, and none at the end. Cells that a row lacks are null.
+func (r *Reader) Next() ([]*column.Column, error) {
+	if r.pending != nil {
+		return nil, r.pending
+	}
+	builders := make([]*column.Builder, len(r.chosen))
+	for i, at := range r.chosen {
+		builders[i] = column.NewBuilder(r.names[at], column.Text, len(r.Lines))
+	}
+	r.Lines = make([]int, 0, len(r.Lines))
+	for size, most := 0, limit.BatchRows(len(r.chosen)); len(r.Lines) < most && size < batchText; {
+		err := r.nextRow()
+		if errors.Is(err, ErrLastRowCut) && len(r.Lines) > 0 {
+			r.pending, err = err, io.EOF
+		}
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		cells := r.records.cells
+		for i, at := range r.chosen {
+			if at >= len(cells) || len(cells[at].text) == 0 && !cells[at].quoted {
+				builders[i].AddNull()
+				continue
+			}
+			if !utf8.Valid(cells[at].text) {
+				return nil, notUTF8(r.records.line, cells[at].text)
+			}
+			builders[i].AddBytes(unguard(cells[at]))
+			size += len(cells[at].text)
+		}
+		r.Lines = append(r.Lines, r.records.line)
+	}
+	columns := make([]*column.Column, len(builders))
+	for i, b := range builders {
+		columns[i] = b.Column()
+	}
+	return columns, nil
+}
+
+func (r *Reader) nextRow() error {
+	in := r.records
+	if err := in.next(); err != nil {
+		return err
+	}
+	switch {
+	case in.used() > r.width:
+		advice := "put quotes around text that holds " + strconv.QuoteRune(rune(r.Delimiter))
+		if r.Delimiter == ',' {
+			advice += ", and around numbers with decimal commas"
+		}
+		return fmt.Errorf("line %d has %d fields, but the header on line %d (%s) has %d: %s", in.line, in.used(),
+			r.headerLine, colname.Quote(strings.Join(r.names, string(r.Delimiter))), r.width, advice)
+	case in.unterminated && len(in.cells) < len(r.names):
+		return fmt.Errorf("%w: line %d has %d of %d fields", ErrLastRowCut, in.line, len(in.cells), len(r.names))
+	}
+	return nil
+}

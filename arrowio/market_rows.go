@@ -1,0 +1,164 @@
+package arrowio
+
+import (
+	"math"
+	"slices"
+
+	"github.com/disclose/disclose/arrowio/internal/column"
+	"github.com/disclose/disclose/internal/colname"
+	"github.com/disclose/disclose/market"
+)
+
+// marketRows is a batch with the columns parsed that both forms of a market have.
+type marketRows struct {
+	*Table
+	instances, drivers *column.Column          // instances may be nil
+	settings           [settingCount][]float64 // nil where there is no column
+}
+
+func (r *marketReader) parseRows(batch *Table, drivers *column.Column) (rows marketRows, err error) {
+	rows.Table = batch
+	if c := batch.lookup(instanceName); c == nil {
+		r.integer.Name = false
+	} else if rows.instances, err = batch.labelTexts(c, &r.integer.Name); err != nil {
+		return rows, err
+	}
+	if rows.drivers, err = batch.labelTexts(drivers, &r.integer.Drivers); err != nil {
+		return rows, err
+	}
+	for at, s := range settings {
+		if c := batch.lookup(s.name); c != nil {
+			if rows.settings[at], err = s.parse(batch, c); err != nil {
+				return rows, err
+			}
+		}
+	}
+	return rows, nil
+}
+
+// labelTexts returns labels as text, and clears integer unless they are integers.
+func (t *Table) labelTexts(c *column.Column, integer *bool) (*column.Column, error) {
+	c, err := t.asLabels(c)
+	if err != nil {
+		return nil, err
+	}
+	*integer = *integer && c.Kind() == column.Int
+	return c.AsText(), nil
+}
+
+func (s setting) parse(t *Table, c *column.Column) ([]float64, error) {
+	values, err := t.numbers(c)
+	for row, x := range values {
+		switch {
+		case math.IsNaN(x) && !s.mayBeNil:
+			return nil, t.errorAt(row, "%s is empty or NaN: give it on every row, or drop the column", s.name)
+		case s.isCount && x != math.Trunc(x) && !math.IsNaN(x):
+			return nil, t.badCell(c, row, errNotWhole)
+		case s.name == alphaName && x <= 0:
+			return nil, t.errorAt(row, "alpha is %v: it must be above 0", x)
+		}
+	}
+	return values, err
+}
+
+// instanceAt returns the row's instance and the number of its driver.
+func (r *marketReader) instanceAt(rows *marketRows, row int) (*instance, int, error) {
+	name := ""
+	if rows.instances != nil {
+		name = rows.instances.Text(row)
+	}
+	in := r.instanceNamed(name)
+	if len(r.instances) > maxInstances {
+		return nil, 0, rows.errorAt(row, "there are more than %d instances, the limit for one file", maxInstances)
+	}
+	return in, in.members[ofDriver].number(rows.drivers.Text(row)), nil
+}
+
+// addSettings records the row's settings, which must agree with those of earlier rows.
+func (in *instance) addSettings(rows *marketRows, row, driver, order int) error {
+	for at, values := range &rows.settings {
+		if values == nil || math.IsNaN(values[row]) {
+			continue
+		}
+		s := &settings[at]
+		i := [...]int{ofDriver: driver, ofOrder: order}[s.owner]
+		if old := in.set(at, i, values[row]); old != values[row] && !math.IsNaN(old) {
+			whose, advice := "the market", ` (tell markets apart with a column "instance")`
+			if s.owner != ofInstance {
+				whose = [...]string{ofDriver: "driver ", ofOrder: "order "}[s.owner] + colname.Quote(in.members[s.owner].labels[i])
+			} else if rows.instances != nil {
+				whose = "instance " + colname.Quote(in.name)
+			}
+			if s.owner != ofInstance || rows.instances != nil {
+				advice = ""
+			}
+			return rows.errorAt(row, "%s has two values of %s, %v and %v%s", whose, s.name, old, values[row], advice)
+		}
+	}
+	return nil
+}
+
+func (r *marketReader) addLong(batch *Table) error {
+	rows, err := r.parseRows(batch, batch.lookup(driverName))
+	if err != nil {
+		return err
+	}
+	orders, err := batch.labelTexts(batch.lookup(orderName), &r.integer.Orders)
+	if err != nil {
+		return err
+	}
+	var numbers [pairNumberCount][]float64
+	for at, name := range pairNames {
+		if c := batch.lookup(name); c != nil {
+			if numbers[at], err = batch.numbers(c); err != nil {
+				return err
+			}
+		}
+	}
+	if r.pairs += batch.NumRows(); r.pairs > market.MaxPairs {
+		return batch.errorf("%w", errTooManyPairs)
+	}
+	for row := range batch.NumRows() {
+		in, d, err := r.instanceAt(&rows, row)
+		if err != nil {
+			return err
+		}
+		o := in.members[ofOrder].number(orders.Text(row))
+		if err := in.addSettings(&rows, row, d, o); err != nil {
+			return err
+		}
+		if last := len(in.pairDriver) - 1; last >= 0 && in.pairDriver[last] == int32(d) && in.pairOrder[last] == int32(o) {
+			return batch.errorAt(row, "the pair of %s is given twice", in.describePair(d, o))
+		}
+		in.addPair(d, o)
+		for at, values := range &numbers {
+			if values == nil {
+				continue
+			}
+			p := &in.numbers[at]
+			if p.values = push(p.values, values[row]); math.IsNaN(values[row]) {
+				if p.gaps++; p.firstMissing == nil {
+					p.firstMissing = batch.errorAt(row, "the %s of %s is empty or NaN: leave out the row of a pair that may not be shown",
+						pairNames[at], in.describePair(d, o))
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (in *instance) addPair(d, o int) {
+	in.pairDriver, in.pairOrder = push(in.pairDriver, int32(d)), push(in.pairOrder, int32(o))
+}
+
+func (in *instance) describePair(d, o int) string {
+	return "driver " + colname.Quote(in.members[ofDriver].labels[d]) + " and order " + colname.Quote(in.members[ofOrder].labels[o])
+}
+
+// push is append that doubles: append's small steps would copy millions of rows five times over.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list)+1)
+	}
+	return append(list, item)
+}

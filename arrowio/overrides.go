@@ -1,0 +1,67 @@
+package arrowio
+
+import (
+	"errors"
+
+	"github.com/disclose/disclose/market"
+)
+
+// Overrides replace a market's columns, which are then not read. A nil field leaves the
+// column, or the New York default, in force.
+type Overrides struct {
+	Alpha, Outside      *float64
+	Beta0, Beta1, Beta2 *float64 // any of them makes the utilities come from fee and distance
+	MinShown, MaxShown  *int
+}
+
+var errNilMarket = errors.New("the market is nil")
+
+// Apply returns m with the overrides in place of its own values.
+func (o Overrides) Apply(m *market.Market) (_ *market.Market, err error) {
+	if m == nil {
+		return nil, errNilMarket
+	}
+	if o.hasBeta() {
+		beta, ok := m.Beta()
+		if !ok {
+			beta = market.DefaultBeta()
+		}
+		m, err = m.WithBeta(market.Beta{
+			Intercept: valueOr(o.Beta0, beta.Intercept), Fee: valueOr(o.Beta1, beta.Fee), Distance: valueOr(o.Beta2, beta.Distance),
+		})
+	}
+	if o.Alpha != nil && err == nil {
+		m, err = m.WithAlpha(*o.Alpha)
+	}
+	if o.Outside != nil && err == nil {
+		m, err = m.WithOutside(*o.Outside)
+	}
+	if (o.MinShown != nil || o.MaxShown != nil) && err == nil {
+		m, err = m.WithMenuLimitsByDriver(listOf(o.MinShown), listOf(o.MaxShown))
+	}
+	return m, err
+}
+
+func (o Overrides) hasBeta() bool { return o.Beta0 != nil || o.Beta1 != nil || o.Beta2 != nil }
+
+// replaces reports whether a column is overridden.
+func (o Overrides) replaces(name string) bool {
+	return map[string]bool{
+		alphaName: o.Alpha != nil, outsideName: o.Outside != nil, minShownName: o.MinShown != nil, maxShownName: o.MaxShown != nil,
+		beta0Name: o.Beta0 != nil, beta1Name: o.Beta1 != nil, beta2Name: o.Beta2 != nil, utilityName: o.hasBeta(),
+	}[name]
+}
+
+func valueOr(given *float64, fallback float64) float64 {
+	if given == nil {
+		return fallback
+	}
+	return *given
+}
+
+func listOf(given *int) []int {
+	if given == nil {
+		return nil
+	}
+	return []int{*given}
+}

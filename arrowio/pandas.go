@@ -1,0 +1,80 @@
+package arrowio
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"github.com/disclose/disclose/arrowio/internal/column"
+	"github.com/disclose/disclose/arrowio/internal/csvfile"
+)
+
+const pandasKey = "pandas"
+
+// isUnnamed reports whether name stands for a column with no name, as a pandas index often is.
+func isUnnamed(name string) bool {
+	return name == "" || strings.HasPrefix(name, csvfile.UnnamedPrefix) || strings.HasPrefix(name, "__index_level_")
+}
+
+// rangeIndex adds the column that pandas stores as three numbers when a named index counts evenly.
+type rangeIndex struct {
+	batchReader
+	name        string
+	next, step  int64
+	isChosen    bool
+	placeholder bool // another column is read just for its length
+}
+
+func withPandasIndex(reader batchReader) batchReader {
+	var described struct {
+		Index []json.RawMessage `json:"index_columns"`
+	}
+	if json.Unmarshal([]byte(reader.Metadata()[pandasKey]), &described) != nil || len(described.Index) != 1 {
+		return reader
+	}
+	var index struct {
+		Kind, Name        string
+		Start, Stop, Step int64
+	}
+	if json.Unmarshal(described.Index[0], &index) != nil || index.Kind != "range" || index.Name == "" || index.Step == 0 ||
+		slices.Contains(reader.Names(), index.Name) || len(reader.Names()) == 0 {
+		return reader
+	}
+	// A table that pyarrow has filtered keeps the description of the whole.
+	length := (index.Stop - index.Start) / index.Step
+	if (index.Stop-index.Start)%index.Step != 0 {
+		length++
+	}
+	if length != int64(reader.NumRows()) {
+		return reader
+	}
+	return &rangeIndex{batchReader: reader, name: index.Name, next: index.Start, step: index.Step}
+}
+
+func (r *rangeIndex) Names() []string { return append(slices.Clone(r.batchReader.Names()), r.name) }
+
+// Choose takes rising places.
+func (r *rangeIndex) Choose(columns []int) error {
+	if r.isChosen = slices.Contains(columns, len(r.batchReader.Names())); r.isChosen {
+		columns = columns[:len(columns)-1]
+	}
+	if r.placeholder = r.isChosen && len(columns) == 0; r.placeholder {
+		columns = []int{0}
+	}
+	return r.batchReader.Choose(columns)
+}
+
+func (r *rangeIndex) Next() ([]*column.Column, error) {
+	columns, err := r.batchReader.Next()
+	if err != nil || !r.isChosen {
+		return columns, err
+	}
+	values := make([]int64, columns[0].Len())
+	for i := range values {
+		values[i], r.next = r.next, r.next+r.step
+	}
+	if r.placeholder {
+		columns = nil
+	}
+	return append(columns, column.Ints(r.name, values)), nil
+}

@@ -19,13 +19,8 @@ type outcome struct {
 // run executes a command line in this process.
 func run(t *testing.T, args ...string) outcome {
 	t.Helper()
-	return runWithInput(t, "", args...)
-}
-
-func runWithInput(t *testing.T, stdin string, args ...string) outcome {
-	t.Helper()
 	var stdout, stderr bytes.Buffer
-	status := execute(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr)
+	status := execute(t.Context(), args, &stdout, &stderr)
 	return outcome{t, status, stdout.String(), stderr.String()}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -50,8 +51,19 @@ func addTablePath(cmd *cobra.Command, path *string, name, usage string) {
 		if *path == "" {
 			return nil
 		}
+		for _, argument := range cmd.Flags().Args() {
+			if cmd.ValidArgs == nil && sameFile(argument, *path) {
+				return usagef("--%s %s would overwrite the input", name, *path)
+			}
+		}
 		return arrowio.CheckWrite(*path)
 	})
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
 }
 
 func fileName(text string) (string, error) {

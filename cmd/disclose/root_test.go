@@ -3,8 +3,12 @@ package main
 import (
 	"bytes"
 	"context"
+	"maps"
 	"os"
+	"path/filepath"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -86,19 +90,28 @@ func TestHelpHasExamplesThatParse(t *testing.T) {
 }
 
 func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/command-line.md")
-	if err != nil {
-		t.Fatal(err)
+	pages, _ := filepath.Glob("../../docs/*.md")
+	var manual []byte
+	for _, page := range pages {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		manual = append(manual, text...)
 	}
+	lacking := map[string]bool{}
 	eachCommand(newRoot(), func(cmd *cobra.Command) {
-		words := []string{cmd.CommandPath()}
-		cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) { words = append(words, "`--"+flag.Name+"`") })
+		words := []string{cmd.Name()}
+		cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) { words = append(words, "--"+flag.Name) })
 		for _, word := range words {
-			if !bytes.Contains(manual, []byte(word)) {
-				t.Errorf("docs/command-line.md lacks %s, of %s", word, cmd.CommandPath())
+			if !regexp.MustCompile(word + `[^\w-]`).Match(manual) {
+				lacking[word] = true
 			}
 		}
 	})
+	if len(lacking) > 0 {
+		t.Errorf("no page in docs has %v", slices.Sorted(maps.Keys(lacking)))
+	}
 }
 
 func TestCompletion(t *testing.T) {

@@ -15,7 +15,7 @@ const (
 	// Where few orders tempt each driver, the bound ends a far larger tree at once. So a market of
 	// up to trialPairs gets a search of trialBudget candidates and prunes before it is refused.
 	trialPairs  = 1 << 12
-	trialBudget = 1 << 24
+	trialBudget = 1 << 23
 )
 
 // BnB is the paper's branch-and-bound. It fixes one driver's menu at each level, and bounds the

@@ -3,8 +3,11 @@ package solvers
 import (
 	"fmt"
 	"testing"
+	"time"
 
+	"github.com/disclose/disclose/datasets"
 	"github.com/disclose/disclose/internal/testmarket"
+	"github.com/disclose/disclose/market"
 )
 
 var paperFamilies = []string{"UnifID", "NormID"}
@@ -38,6 +41,29 @@ func BenchmarkPaperBnB(b *testing.B) {
 				runs := float64(b.N * len(set))
 				b.ReportMetric(1000*b.Elapsed().Seconds()/runs, "ms/instance")
 				b.ReportMetric(float64(nodes)/runs, "nodes/instance")
+			})
+		}
+	}
+}
+
+func BenchmarkEdgeCutting(b *testing.B) {
+	taxi := testmarket.Must(datasets.Trips(b.Context(), testmarket.SharedData(b, "trips/nyc-2013-01-01.csv"), "2013-01-01 00:30:00", time.Minute))(b).Market
+	for _, test := range []struct {
+		name string
+		m    *market.Market
+	}{
+		{"outside=15", taxi},
+		{"outside=8", testmarket.Must(taxi.WithOutside(8))(b)},
+		{"alpha=0.75", testmarket.Must(taxi.WithAlpha(0.75))(b)},
+		{"max-shown=5", testmarket.Must(taxi.WithMenuLimits(0, 5))(b)},
+	} {
+		for _, solver := range []string{"iec", "mlec"} {
+			b.Run(solver+"/"+test.name, func(b *testing.B) {
+				for b.Loop() {
+					r := testmarket.Must(Solve(b.Context(), solver, test.m))(b)
+					b.ReportMetric(r.Objective, "objective")
+					b.ReportMetric(float64(r.Work["cuts"]), "cuts")
+				}
 			})
 		}
 	}

@@ -31,15 +31,18 @@ func EncodeQUBO(ctx context.Context, model string, m *market.Market, options ...
 	if err != nil {
 		return nil, fmt.Errorf("qubo-%s: %w", name, err)
 	}
-	k := settings.QUBO.K
-	if k == 0 && name != pairwiseModel {
-		result, err := solveQUBO(ctx, name, m, options)
-		if err != nil {
-			return nil, err
-		}
-		k = formulate.Ratio(m, result.Menus)
+	if settings.QUBO.K != 0 || name == pairwiseModel {
+		return f.encode(settings.QUBO.K, true)
 	}
-	return f.encode(k, true)
+	result, err := solveQUBO(ctx, name, m, options)
+	if err != nil {
+		return nil, err
+	}
+	encoding, err := f.encode(formulate.Ratio(m, result.Menus), true)
+	if err == nil && result.Status != StatusFeasible {
+		encoding.Warnings = append(encoding.Warnings, "the search for K was stopped, so K may be far above the optimal ratio")
+	}
+	return encoding, err
 }
 
 // DecodeQUBO returns the best menus, by the true objective, among samples of any of the market's

@@ -9,6 +9,9 @@ import (
 // padding keeps two threads' small, hot slices off one cache line.
 const padding = 16
 
+// listingCost is the time to work out a menu, in times to score one.
+const listingCost = 64
+
 // step shows one order to one driver.
 type step struct {
 	driver, order int32
@@ -51,6 +54,7 @@ type walker struct {
 	frames   []frame
 	best     incumbent
 	cutShort bool
+	listed   int64 // menus worked out on the way, for want of room to keep them
 
 	laneOpen, laneSums []lane
 }
@@ -104,12 +108,13 @@ func (w *walker) branch(level int, bound float64) {
 		return
 	}
 	for f.cursor.rewind(d); !w.halted() && f.cursor.next(pageSize); {
+		w.listed += f.cursor.page.count
 		w.scan(level, &f.cursor.page, bound)
 	}
 }
 
 func (w *walker) halted() bool {
-	w.cutShort = w.cutShort || w.Stopped() || w.Budget > 0 && w.Leaves+w.Prunes > w.Budget
+	w.cutShort = w.cutShort || w.Stopped() || w.Budget > 0 && w.Leaves+w.Prunes+w.listed*listingCost > w.Budget
 	return w.cutShort
 }
 

@@ -23,9 +23,6 @@ func (t *Table) Join(right Frame, how string, keys ...string) *Query {
 		if !slices.Contains([]string{"inner", "left", "right", "outer"}, how) {
 			return nil, fmt.Errorf("how is %q: it must be inner, left, right or outer", how)
 		}
-		if query, ok := right.(*Query); ok && query.Error() == nil {
-			right = query.table
-		}
 		other, err := FromFrame(right)
 		if err != nil {
 			return nil, fmt.Errorf("the right table: %w", err)

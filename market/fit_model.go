@@ -182,6 +182,12 @@ func (m *Market) setUtilities(model *Model) error {
 	if len(m.order) == 0 {
 		return nil
 	}
+	if m.hasBeta {
+		m.utility = make([]float64, len(m.order))
+		for at := range m.utility {
+			m.utility[at] = m.utilityAt(at)
+		}
+	}
 	utility, err := model.Utilities(len(m.order), m.pairFeatures()...)
 	if err != nil {
 		return err

@@ -46,7 +46,7 @@ func newGame(m *Market, menus Menus, o SimulateOptions) (*game, error) {
 			at, _ := m.find(d, order)
 			weight := weigh(d, m.pairAt(at))
 			if math.IsNaN(weight) {
-				return nil, fmt.Errorf("the weight of driver %q and order %q is not a number", m.drivers[d], m.orders[order])
+				return nil, fmt.Errorf("the weight of driver %q and order %q is missing or not a number", m.drivers[d], m.orders[order])
 			}
 			chance += probabilities[d][i]
 			g.pair, g.cumulative, g.weight = append(g.pair, int32(at)), append(g.cumulative, chance), append(g.weight, weight)
@@ -76,7 +76,9 @@ func (g *game) newTable() *gameTable {
 
 // draw plays the draw of this number, which always turns out the same.
 func (t *gameTable) draw(number int) {
-	rng := random.Stream(t.seed, number)
+	// A branch of its own keeps the luck apart from a generator or a solver with the same seed.
+	const drawBranch = 0x64726177
+	rng := random.Stream(t.seed, drawBranch, number)
 	// Each driver takes one number whatever the menus, so two sets of menus meet the same luck.
 	for d, previous := range t.pick {
 		if previous >= 0 {

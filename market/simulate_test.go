@@ -88,14 +88,14 @@ func TestSimulationAgreesWithEnumeration(t *testing.T) {
 
 	exact := []float64{answered, fees, distance, distance / answered, 3 - answered, declined, lost}
 	scores := make([][]float64, len(exact))
-	for seed := range int64(400) {
-		o := simulated(t, m, menus, market.SimulateOptions{Draws: 1000, Seed: seed})
+	for seed := range int64(2000) {
+		o := simulated(t, m, menus, market.SimulateOptions{Draws: 400, Seed: seed})
 		for i, mean := range []market.Mean{o.Answered, o.Fees, o.Distance, o.DistancePerRide, o.Unmatched, o.Declined, o.Lost} {
 			scores[i] = append(scores[i], (mean.Value-exact[i])/mean.StdError)
 		}
 	}
 	for i := range scores {
-		if mean, spread := stat.MeanStdDev(scores[i], nil); !(math.Abs(mean) < 0.2 && math.Abs(spread-1) < 0.12) {
+		if mean, spread := stat.MeanStdDev(scores[i], nil); !(math.Abs(mean) < 0.12 && math.Abs(spread-1) < 0.07) {
 			t.Errorf("figure %d: z-scores have mean %v and spread %v", i, mean, spread)
 		}
 	}

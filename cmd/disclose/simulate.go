@@ -1,0 +1,206 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/market"
+)
+
+func init() { register(simulateCommand) }
+
+type simulateFlags struct {
+	solveFlags
+	menus, weights, log, rides string
+	draws                      int
+}
+
+func simulateCommand() *cobra.Command {
+	f := simulateFlags{draws: market.DefaultDraws}
+	cmd := &cobra.Command{
+		Use:   "simulate FILE",
+		Short: "Play menus out to matched rides, and report orders answered, fees and distance",
+		Long: `Play each market in a file many times. In each draw every driver picks an order from
+their menu or declines, and each picked order goes to one of its takers: the nearest,
+or without distances the one of highest utility, or by --weights.
+
+The menus come from a solver, or from a file that solve --out wrote. The figures are
+means over the draws, with standard errors. Ctrl-C puts out the draws so far.`,
+		Example: `  disclose simulate market.arrow --max-shown 5
+  disclose simulate market.arrow --menus menus.arrow --draws 100 --rides rides.csv
+  disclose simulate market.arrow --solver random --max-shown 5 --draws 50 --log log.parquet`,
+		Args: oneArgument("a market file"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	addSolver(cmd, &f.solver)
+	addFlag(cmd, &f.menus, "menus", "file", fileName, "play the menus in this file, as solve --out writes them, and run no solver")
+	cmd.MarkFlagsMutuallyExclusive("solver", "menus")
+	addFlag(cmd, &f.draws, "draws", "int", countFrom(1), "how many times to play each market")
+	addFlag(cmd, &f.weights, "weights", "file", fileName, "give a contested order to its taker of highest weight in this file of driver, order and weight")
+	addSolverOptions(cmd, &f.options)
+	f.overrides.add(cmd)
+	f.in.add(cmd)
+	f.out.add(cmd, "the means")
+	addTablePath(cmd, &f.log, "log", "write every draw to this file as a choice log, which fit reads")
+	addTablePath(cmd, &f.rides, "rides", "write the matched pairs of every draw to this file")
+	return cmd
+}
+
+func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
+	if err := f.checkPaths(path); err != nil {
+		return err
+	}
+	markets, err := f.in.markets(cmd, path, &f.overrides)
+	if err != nil {
+		return err
+	}
+	weights, err := readForEach(cmd, &f.in, "weights", f.weights, markets, arrowio.ToWeights)
+	if err != nil {
+		return err
+	}
+	menus, err := f.chooseMenus(cmd, markets)
+	if err != nil {
+		return err
+	}
+	if err := f.checkRecordSizes(markets, menus); err != nil {
+		return err
+	}
+	var outcomes []*market.Outcome
+	for i := 0; i < len(menus) && (i == 0 || cmd.Context().Err() == nil); i++ {
+		outcome, err := markets[i].Simulate(cmd.Context(), menus[i], market.SimulateOptions{
+			Draws: f.draws, Seed: f.options.Seed + int64(i), Threads: f.options.Threads, Weight: weights[i],
+		})
+		if err != nil {
+			return inInstance(markets, markets[i], err)
+		}
+		outcomes = append(outcomes, outcome)
+	}
+	if len(outcomes) < len(markets) {
+		warnf(cmd, "only %d of the %d instances were reached", len(outcomes), len(markets))
+	}
+	return f.report(cmd, outcomes)
+}
+
+func (f *simulateFlags) checkPaths(path string) error {
+	inputs := []string{path, f.menus, f.weights}
+	if first := slices.Index(inputs, standardStream); first >= 0 && slices.Contains(inputs[first+1:], standardStream) {
+		return usagef("only one of FILE, --menus and --weights can be standard input")
+	}
+	taken := append(inputs, f.out.path)
+	for _, record := range [][2]string{{"log", f.log}, {"rides", f.rides}} {
+		same := func(other string) bool { return filepath.Clean(other) == filepath.Clean(record[1]) || sameFile(other, record[1]) }
+		if record[1] == standardStream || record[1] != "" && slices.ContainsFunc(taken, same) {
+			return usagef("--%s needs a file of its own", record[0])
+		}
+		taken = append(taken, record[1])
+	}
+	return nil
+}
+
+// readForEach returns what a flag's file holds for each market, or zero values if the flag is not given.
+func readForEach[T any](cmd *cobra.Command, in *input, flag, path string, markets []*market.Market,
+	extract func(arrowio.Frame, *market.Market) (T, error),
+) ([]T, error) {
+	values := make([]T, len(markets))
+	if path == "" {
+		return values, nil
+	}
+	// --column describes the market's file, and applies here only if this file has those columns too.
+	plain := input{in.options}
+	plain.options.Columns = nil
+	table, err := plain.table(cmd, path)
+	for ours, theirs := range in.options.Columns {
+		if renamed, err := table.Rename(theirs, ours).Table(); err == nil {
+			table = renamed
+		}
+	}
+	for i := 0; err == nil && i < len(markets); i++ {
+		values[i], err = extract(table, markets[i])
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--%s: %w", flag, err)
+	}
+	return values, nil
+}
+
+// chooseMenus returns menus for each market, or for the first few if the solver is interrupted.
+func (f *simulateFlags) chooseMenus(cmd *cobra.Command, markets []*market.Market) ([]market.Menus, error) {
+	menus, err := readForEach(cmd, &f.in, "menus", f.menus, markets, func(table arrowio.Frame, m *market.Market) (market.Menus, error) {
+		menus, err := arrowio.ToMenus(table, m)
+		if err == nil {
+			if outOfLimits := m.CheckMenus(menus); outOfLimits != nil {
+				warnf(cmd, "the menus are played as they are, though %v", inInstance(markets, m, outOfLimits))
+			}
+		}
+		return menus, err
+	})
+	if f.menus != "" {
+		return menus, err
+	}
+	results, err := f.solveEach(cmd.Context(), markets, menus)
+	warnOfResults(cmd, results)
+	for i, result := range results {
+		menus[i] = result.Menus
+	}
+	return menus[:len(results)], err
+}
+
+// checkRecordSizes refuses a log or a list of rides that will be too long, before any draw is made.
+func (f *simulateFlags) checkRecordSizes(markets []*market.Market, menus []market.Menus) error {
+	rows := 0.0
+	for i := range menus {
+		if f.log != "" {
+			rows += float64(len(slices.Concat(menus[i]...)))
+		} else if f.rides != "" {
+			answered, err := markets[i].Answered(menus[i])
+			if err != nil {
+				return err
+			}
+			rows += floats.Sum(answered)
+		}
+	}
+	if rows*float64(f.draws) > market.MaxRecordedRows {
+		return fmt.Errorf("%s would have %.0f rows, past the limit of %d: ask for at most %d --draws",
+			cmp.Or(f.log, f.rides), rows*float64(f.draws), market.MaxRecordedRows, int(market.MaxRecordedRows/rows))
+	}
+	return nil
+}
+
+func (f *simulateFlags) report(cmd *cobra.Command, outcomes []*market.Outcome) error {
+	table, err := arrowio.Outcomes(outcomes...)
+	if err != nil {
+		return err
+	}
+	// The draws so far are written after Ctrl-C too.
+	ctx := context.WithoutCancel(cmd.Context())
+	saved := cmp.Or(f.out.save(cmd, table), record(ctx, f.log, arrowio.Draws, outcomes), record(ctx, f.rides, arrowio.Rides, outcomes))
+	switch {
+	case f.out.format != formatTable:
+	case len(outcomes) == 1:
+		return cmp.Or(saved, f.out.printText(cmd, outcomes[0].String()))
+	default:
+		table, err = table.Select("instance", "draws", "objective", "answered", "std_error", "fees", "distance_per_ride", "unmatched").Table()
+		if err != nil {
+			return err
+		}
+	}
+	return cmp.Or(saved, f.out.print(cmd, table))
+}
+
+func record(ctx context.Context, path string, tabulate func(context.Context, ...*market.Outcome) (*arrowio.Table, error), outcomes []*market.Outcome) error {
+	if path == "" {
+		return nil
+	}
+	table, err := tabulate(ctx, outcomes...)
+	if err != nil {
+		return err
+	}
+	return table.Write(path)
+}

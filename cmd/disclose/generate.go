@@ -67,7 +67,7 @@ func generateCommand() *cobra.Command {
 	addFlag(cmd, &trials, "trials", "int", countFrom(1), "the number of markets")
 	addSeed(cmd, &seed)
 	addReach(cmd, &options.Radius, &options.Nearest)
-	overrides.add(cmd)
+	overrides.addValues(cmd)
 	out.add(cmd, "the markets")
 	return cmd
 }

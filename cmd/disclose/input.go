@@ -42,10 +42,13 @@ func (in *input) mapColumn(text string) (map[string]string, error) {
 // markets reads the markets of a file, with the flags' values in place of its own.
 func (in *input) markets(cmd *cobra.Command, path string, overrides *marketFlags) ([]*market.Market, error) {
 	options := in.options
-	if overrides != nil {
-		options.Override = overrides.Overrides
-	}
-	return interruptible(cmd.Context(), func() ([]*market.Market, error) { return arrowio.ReadMarkets(path, options) })
+	options.Override = overrides.Overrides
+	return interruptible(cmd.Context(), func() ([]*market.Market, error) {
+		if overrides.fit != "" {
+			return fittedMarkets(path, overrides.fit, options)
+		}
+		return arrowio.ReadMarkets(path, options)
+	})
 }
 
 // table reads a file.

@@ -45,7 +45,7 @@ or in one Python environment. Run it again after moving the binary.`,
 			return err
 		},
 	}
-	cmd.Flags().StringVar(&options.Prefix, "prefix", "", "register it in the Python environment in this `folder`")
+	addFlag(cmd, &options.Prefix, "prefix", "folder", fileName, "register it in the Python environment in this folder")
 	mustSetUp(cmd.MarkFlagDirname("prefix"))
 	return cmd
 }

@@ -37,6 +37,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil for os.Args
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	addBuiltIns(root)
 
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {

@@ -10,10 +10,24 @@ import (
 )
 
 // marketFlags override what a market's file says.
-type marketFlags struct{ arrowio.Overrides }
+type marketFlags struct {
+	arrowio.Overrides
+	fit string
+}
 
 // add adds all of the flags.
 func (f *marketFlags) add(cmd *cobra.Command) {
+	f.addValues(cmd)
+	f.addFit(cmd)
+}
+
+// addFit adds --fit, for a command that reads its markets.
+func (f *marketFlags) addFit(cmd *cobra.Command) {
+	addFlag(cmd, &f.fit, "fit", "file", fileName, "take β, α and U0 from this file of fit --out; the other flags override it")
+}
+
+// addValues adds the flags that give a parameter's value.
+func (f *marketFlags) addValues(cmd *cobra.Command) {
 	number := optional(finiteNumber)
 	addFlag(cmd, &f.Beta0, "beta0", "number", number, "β0, the utility's intercept (New York: 0)")
 	addFlag(cmd, &f.Beta1, "beta1", "number", number, "β1, the utility of one unit of fee (New York: 1)")

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -42,35 +40,6 @@ func (o *output) add(cmd *cobra.Command, what string) {
 		}
 		return nil
 	})
-}
-
-// addTablePath adds a flag for a table to write. A path that cannot be written fails before the work starts.
-func addTablePath(cmd *cobra.Command, path *string, name, usage string) {
-	addFlag(cmd, path, name, "file", fileName, usage)
-	before(cmd, func() error {
-		if *path == "" {
-			return nil
-		}
-		for _, argument := range cmd.Flags().Args() {
-			if cmd.ValidArgs == nil && sameFile(argument, *path) {
-				return usagef("--%s %s would overwrite the input", name, *path)
-			}
-		}
-		return arrowio.CheckWrite(*path)
-	})
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
-}
-
-func fileName(text string) (string, error) {
-	if text == "" {
-		return "", errors.New("it must name a file")
-	}
-	return text, nil
 }
 
 // save writes table to --out, if that is given. Call it before print, which a closed pipe may end.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -55,14 +54,11 @@ A time limit or Ctrl-C ends the search, and the best menus so far are put out.`,
 }
 
 func (f *solveFlags) run(cmd *cobra.Command, path string) error {
-	if f.answered == standardStream || f.answered != "" && filepath.Clean(f.answered) == filepath.Clean(f.out.path) {
-		return usagef("--answered needs a file of its own")
-	}
 	markets, err := f.in.markets(cmd, path, &f.overrides)
 	if err != nil {
 		return err
 	}
-	starts, err := f.warmStarts(cmd, markets)
+	starts, err := readForEach(cmd, &f.in, "warm-start", f.warmStart, markets, feasibleMenus)
 	if err != nil {
 		return err
 	}
@@ -81,22 +77,12 @@ func (f *solveFlags) run(cmd *cobra.Command, path string) error {
 	return cmp.Or(err, f.out.printResults(cmd, results))
 }
 
-// warmStarts returns menus for each market, which are nil without --warm-start.
-func (f *solveFlags) warmStarts(cmd *cobra.Command, markets []*market.Market) ([]market.Menus, error) {
-	starts := make([]market.Menus, len(markets))
-	if f.warmStart == "" {
-		return starts, nil
-	}
-	table, err := f.in.table(cmd, f.warmStart)
-	for i := 0; err == nil && i < len(markets); i++ {
-		if starts[i], err = arrowio.ToMenus(table, markets[i]); err == nil {
-			err = markets[i].CheckMenus(starts[i])
-		}
-	}
+func feasibleMenus(table arrowio.Frame, m *market.Market) (market.Menus, error) {
+	menus, err := arrowio.ToMenus(table, m)
 	if err != nil {
-		return nil, fmt.Errorf("--warm-start: %w", err)
+		return nil, err
 	}
-	return starts, nil
+	return menus, m.CheckMenus(menus)
 }
 
 // solveEach returns the results up to the first error, or up to and with the one that was interrupted.

@@ -169,7 +169,7 @@ func TestSolveWritesMenusAndAnswers(t *testing.T) {
 		}
 		closeTo(t, "the objective less the answers", total, 0, 1e-9)
 
-		for i, line := range solved(t, path, "--solver", "bnb", "--warm-start", menus, "--time-limit", "1ns") {
+		for i, line := range solved(t, path, "--solver", "bnb", "--warm-start", menus, "--out", menus, "--time-limit", "1ns") {
 			if line["objective"].(float64) < lines[i]["objective"].(float64) {
 				t.Errorf("the warm start was lost: %v", line)
 			}

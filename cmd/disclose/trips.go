@@ -67,7 +67,7 @@ coordinate, no fare, or a drop-off not after the pick-up are dropped and counted
 	completeWith(cmd, "at")
 	addFlag(cmd, &window, "window", "duration", positiveDuration, "how far before and after --at to look")
 	addReach(cmd, &options.Radius, &options.Nearest)
-	overrides.add(cmd)
+	overrides.addValues(cmd)
 	in.add(cmd)
 	addChoice(cmd, &in.options.DateOrder, "date-order", []string{"mdy", "dmy"}, "how to read dates such as 01/02/2013, where the file does not tell")
 	out.add(cmd, "the market")

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"github.com/disclose/disclose/internal/atomicfile"
 )
 
 // specName is the name under which Jupyter knows the kernel.
@@ -42,7 +44,7 @@ func Install(options InstallOptions) (dir string, err error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", err
 	}
-	return dir, os.WriteFile(filepath.Join(dir, "kernel.json"), append(spec, '\n'), 0o644)
+	return dir, atomicfile.WriteBytes(filepath.Join(dir, "kernel.json"), append(spec, '\n'))
 }
 
 // dataDir follows `jupyter --data-dir`.

@@ -3,11 +3,15 @@ package kernel
 
 import (
 	"context"
-	"errors"
+
+	"github.com/disclose/disclose/kernel/internal/server"
 )
 
-// Run serves the Jupyter client that wrote connectionFile, until the client asks for a shutdown
-// or ctx is done.
+// Run serves the Jupyter client that wrote connectionFile, until the client asks for a shutdown,
+// the client's process ends, or ctx is done.
+//
+// Run takes over the process: os.Stdout, os.Stderr and the standard logger go to the notebook,
+// and an interrupt signal stops the running cell. Call it once, and exit when it returns.
 func Run(ctx context.Context, connectionFile string) error {
-	return errors.New("this build of the kernel cannot serve a client")
+	return server.Run(ctx, connectionFile)
 }

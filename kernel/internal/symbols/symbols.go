@@ -1,0 +1,75 @@
+// Package symbols holds the packages that are compiled into the kernel, and their doc comments.
+// A table is built when a cell first uses its package.
+package symbols
+
+//go:generate go run ../gensymbols
+
+import (
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/goplus/ixgo"
+)
+
+// displayPath is imported as "display", as in gophernotes.
+const displayPath = "github.com/disclose/disclose/kernel/internal/display"
+
+// Doc describes a symbol.
+type Doc struct {
+	Declaration string
+	Comment     string
+}
+
+// docs has each package's Doc by "Name" or "Type.Member", and its own under "".
+var docs = map[string]func() map[string]Doc{}
+
+func register(path string, table func() *ixgo.Package, doc func() map[string]Doc) {
+	ixgo.RegisterPackageLazy(path, table)
+	docs[path] = sync.OnceValue(doc)
+}
+
+// Describe returns the doc of a package's symbol: "Name", "Type.Member", or "" for the package.
+func Describe(path, symbol string) (doc Doc, ok bool) {
+	if load := docs[path]; load != nil {
+		doc, ok = load()[symbol]
+	}
+	return doc, ok
+}
+
+// Importable returns what an import line may name, sorted.
+var Importable = sync.OnceValue(func() []string {
+	paths := []string{"display", "unsafe"}
+	for _, p := range ixgo.PackageList() {
+		if !strings.Contains(p, "internal/") && !strings.Contains(p, "/ixgo/") {
+			paths = append(paths, p)
+		}
+	}
+	slices.Sort(paths)
+	return paths
+})
+
+// Resolve returns the path of the package that an import line names.
+func Resolve(imported string) (path string, ok bool) {
+	if imported == "display" {
+		return displayPath, true
+	}
+	return imported, slices.Contains(Importable(), imported)
+}
+
+// Name returns the name of the package at a path.
+func Name(importPath string) string {
+	return path.Base(strings.TrimSuffix(importPath, "/v2"))
+}
+
+// Named returns the paths of the packages that have a name.
+func Named(name string) (paths []string) {
+	for _, imported := range Importable() {
+		if Name(imported) == name {
+			resolved, _ := Resolve(imported)
+			paths = append(paths, resolved)
+		}
+	}
+	return paths
+}

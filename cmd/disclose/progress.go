@@ -4,12 +4,10 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"sync"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
@@ -17,12 +15,7 @@ import (
 	"github.com/disclose/disclose/internal/render"
 )
 
-const (
-	logInterval = 5 * time.Second
-	barSteps    = 1000
-	barWidth    = 20
-	barColumns  = barWidth + 14 // with its percentage and its clock
-)
+const logInterval = 5 * time.Second
 
 // notef tells the user something on standard error, unless --quiet is given.
 func notef(cmd *cobra.Command, format string, args ...any) {
@@ -44,15 +37,21 @@ func withProgress(ctx context.Context, cmd *cobra.Command) context.Context {
 		return ctx
 	}
 	stderr := cmd.ErrOrStderr()
-	if columns := terminalColumns(stderr); columns > barColumns {
-		return progress.With(ctx, oneAtATime(progressBar(stderr, columns)))
+	columns := terminalColumns(stderr)
+	if columns <= barColumns {
+		return progress.With(ctx, oneAtATime(progressLog(stderr)))
 	}
-	return progress.With(ctx, oneAtATime(progressLog(stderr)))
+	line := &barLine{screen: stderr, columns: columns}
+	cmd.SetErr(line.share(stderr))
+	cmd.SetOut(line.share(cmd.OutOrStdout()))
+	return progress.With(ctx, oneAtATime(line.show))
 }
+
+type descriptor interface{ Fd() uintptr }
 
 // terminalColumns returns 0 unless w is a terminal.
 func terminalColumns(w io.Writer) int {
-	file, ok := w.(*os.File)
+	file, ok := w.(descriptor)
 	if !ok {
 		return 0
 	}
@@ -81,32 +80,6 @@ func oneAtATime(display progress.Display) progress.Display {
 	}
 }
 
-func progressBar(w io.Writer, columns int) progress.Display {
-	var bar *progressbar.ProgressBar
-	return func(update progress.Update) {
-		if bar == nil {
-			steps := -1 // a spinner
-			if update.Total > 0 {
-				steps = barSteps + 1 // never full, or it would stop drawing
-			}
-			bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(barWidth),
-				progressbar.OptionSetPredictTime(false), progressbar.OptionSetSpinnerChangeInterval(0))
-		}
-		// A bar that cannot be drawn is no reason to stop the work.
-		if update.Final {
-			_, bar = bar.Clear(), nil
-			return
-		}
-		text := []rune(describeTask(update))
-		bar.Describe(string(text[:min(len(text), columns-barColumns)]))
-		if update.Total > 0 {
-			_ = bar.Set(int(barSteps * share(update)))
-		} else {
-			_ = bar.Add(1)
-		}
-	}
-}
-
 func progressLog(w io.Writer) progress.Display {
 	next := logInterval
 	return func(update progress.Update) {
@@ -120,13 +93,13 @@ func progressLog(w io.Writer) progress.Display {
 		next = update.Elapsed + max(logInterval, update.Elapsed/10)
 		state := update.Elapsed.Round(time.Second).String()
 		if update.Total > 0 {
-			state += fmt.Sprintf(", %.0f%%", 100*share(update))
+			state += fmt.Sprintf(", %.0f%%", 100*fraction(update))
 		}
 		fmt.Fprintf(w, "[%s] %s\n", state, describeTask(update))
 	}
 }
 
-func share(update progress.Update) float64 { return min(1, update.Done/update.Total) }
+func fraction(update progress.Update) float64 { return min(1, update.Done/update.Total) }
 
 func describeTask(update progress.Update) string {
 	return render.Printable(strings.TrimSuffix(update.Label+": "+update.Detail, ": "))

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/disclose/disclose/datasets"
+	"github.com/disclose/disclose/internal/parallel"
 	"github.com/disclose/disclose/solvers"
 	"github.com/disclose/disclose/study"
 )
@@ -64,16 +65,23 @@ func BenchmarkMemory(b *testing.B) {
 	}
 }
 
-// BenchmarkTwoWorkers reports how much faster two workers are than one, on 10,000 short runs.
+// BenchmarkTwoWorkers reports how much faster two workers are than one on 5,000 short runs, and
+// beside it how much faster two threads make bare calls of the solver: what the machine allows.
 func BenchmarkTwoWorkers(b *testing.B) {
-	plan := study.Plan{Markets: must(datasets.UnifID(4, 1000, 1)), Solvers: []string{"exactenum"}, Grid: study.Grid{Alpha: must(study.Range(0.5, 1.4, 0.1))}}
-	var took [3]time.Duration
+	plan := study.Plan{
+		Markets: must(datasets.UnifID(4, 500, 1)), Solvers: []string{"exactenum"},
+		Grid: study.Grid{Outside: must(study.Range(8, 12.5, 0.5))},
+	}
+	var sweeping, bare [3]time.Duration
 	for b.Loop() {
-		for plan.Workers = 1; plan.Workers <= 2; plan.Workers++ {
-			plan.Folder = b.TempDir()
-			took[plan.Workers] += timed(b, plan)
+		for workers := 1; workers <= 2; workers++ {
+			plan.Workers, plan.Folder = workers, b.TempDir()
+			sweeping[workers] += timed(b, plan)
+			started := time.Now()
+			parallel.For(workers, 5000, func(_, i int) { must(solvers.ExactEnum(ctx, plan.Markets[i/10], solvers.Options{Threads: 1})) })
+			bare[workers] += time.Since(started)
 		}
 	}
-	b.ReportMetric(took[1].Seconds()/took[2].Seconds(), "times-faster")
-	b.ReportMetric(took[1].Seconds()*1e3/10_000/float64(b.N), "ms/run")
+	b.ReportMetric(sweeping[1].Seconds()/sweeping[2].Seconds(), "times-faster")
+	b.ReportMetric(bare[1].Seconds()/bare[2].Seconds(), "times-faster-bare")
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -127,6 +129,7 @@ func TestAChangedPlanIsNeverMixedIn(t *testing.T) {
 		{"another time limit", func(p *study.Plan) { p.Options.TimeLimit = time.Hour }},
 		{"another tolerance", func(p *study.Plan) { p.Options.Tolerance = 0.1 }},
 		{"another radius", func(p *study.Plan) { p.Options.Radius = 1 }},
+		{"other QUBO options", func(p *study.Plan) { p.Options.QUBO.Reads = 1 }},
 	} {
 		wantError(t, start(c.change), c.words)
 	}
@@ -135,6 +138,18 @@ func TestAChangedPlanIsNeverMixedIn(t *testing.T) {
 	}
 	check(t, start(func(p *study.Plan) { p.Workers, p.Options.Threads, p.Solvers = 1, 2, []string{"Random", "IEC"} }))
 	wantSameRuns(t, must(study.Open(folder)), must(cityPlan().Run(ctx)))
+}
+
+func TestAFolderKnowsEveryOption(t *testing.T) {
+	known := "TimeLimit Seed Tolerance Radius QUBO Reads K Degree Sampler " + // in the manifest
+		"Threads WarmStart Progress" // of no effect on the runs, or refused
+	for _, options := range []reflect.Type{reflect.TypeFor[solvers.Options](), reflect.TypeFor[solvers.QUBOOptions]()} {
+		for field := range options.Fields() {
+			if !slices.Contains(strings.Fields(known), field.Name) {
+				t.Errorf("a change of the option %s would go unnoticed: add it to the manifest", field.Name)
+			}
+		}
+	}
 }
 
 func TestADamagedFolderIsNamed(t *testing.T) {

@@ -36,6 +36,14 @@ type manifest struct {
 	TimeLimit float64              `json:"time_limit_seconds"`
 	Tolerance float64              `json:"tolerance"`
 	Radius    float64              `json:"radius"`
+	QUBO      quboSettings         `json:"qubo,omitzero"`
+}
+
+type quboSettings struct {
+	Reads      int     `json:"reads"`
+	K          float64 `json:"k"`
+	Degree     int     `json:"degree"`
+	OwnSampler bool    `json:"own_sampler"`
 }
 
 func (j *job) manifest() (manifest, error) {
@@ -44,6 +52,8 @@ func (j *job) manifest() (manifest, error) {
 		Input: digest(j.Markets), Grid: map[string][]float64{}, Solvers: j.Solvers, Seed: j.Options.Seed,
 		TimeLimit: j.Options.TimeLimit.Seconds(), Tolerance: j.Options.Tolerance, Radius: min(j.Options.Radius, math.MaxFloat64),
 	}
+	q := j.Options.QUBO
+	m.QUBO = quboSettings{q.Reads, q.K, q.Degree, q.Sampler != nil}
 	for p, values := range j.axes {
 		if len(values) > 0 {
 			m.Grid[parameterNames[p]] = values
@@ -89,6 +99,7 @@ func (m manifest) differences(other manifest) string {
 	note(m.TimeLimit == other.TimeLimit, "another time limit")
 	note(m.Tolerance == other.Tolerance, "another tolerance")
 	note(m.Radius == other.Radius, "another radius")
+	note(m.QUBO == other.QUBO, "other QUBO options")
 	return strings.Join(changed, " and ")
 }
 

@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"github.com/disclose/disclose/arrowio/internal/column"
+	"github.com/disclose/disclose/internal/colname"
 	"github.com/disclose/disclose/internal/render"
 )
 
@@ -31,6 +32,9 @@ func (t *Table) grid() render.Grid {
 	if grid.Rows > wholeUpTo || grid.Rows == 0 {
 		grid.MaxRows = cutTo
 		grid.Notes = []string{render.Count(grid.Rows, "row") + " × " + render.Count(len(t.columns), "column")}
+	}
+	if names := t.source.leftOutNames(); len(names) > 0 {
+		grid.Notes = append(grid.Notes, "Left out, as a table cannot hold their types: "+colname.List(names))
 	}
 	return grid
 }

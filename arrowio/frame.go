@@ -1,6 +1,7 @@
 package arrowio
 
 import (
+	"cmp"
 	"reflect"
 
 	"github.com/disclose/disclose/arrowio/internal/column"
@@ -37,6 +38,33 @@ func FromFrame(frame Frame) (*Table, error) {
 		columns = append(columns, Col(name, values))
 	}
 	return NewTable(columns...)
+}
+
+// view gives a frame the treatment that scan gives a file.
+func (o ReadOptions) view(frame Frame, choose chooser) (*Table, error) {
+	t, err := FromFrame(frame)
+	if err != nil {
+		return nil, err
+	}
+	given, err := o.dialect()
+	if err != nil {
+		return nil, err
+	}
+	view := &Table{metadata: t.metadata, source: t.source}
+	d := &view.source.dialect
+	d.givenMark, d.givenOrder = cmp.Or(given.givenMark, d.givenMark), cmp.Or(given.givenOrder, d.givenOrder)
+	if view.source.names, err = o.rename(append(t.Names(), t.source.leftOutNames()...)); err != nil {
+		return nil, t.errorf("%w", err)
+	}
+	chosen, err := choose(view.source.names)
+	if err != nil {
+		return nil, t.errorf("%w", err)
+	}
+	if last := len(chosen) - 1; last >= 0 && chosen[last] >= len(t.columns) {
+		return nil, t.errorf("%w", t.source.leftOut[chosen[last]-len(t.columns)].why)
+	}
+	view.columns = mapEach(chosen, func(at int) *column.Column { return t.columns[at].Renamed(view.source.names[at]) })
+	return view, nil
 }
 
 // Maps returns each row as a map from column name to float64, int, string, bool, time.Time or nil.

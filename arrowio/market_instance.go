@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/disclose/disclose/arrowio/internal/column"
 	"github.com/disclose/disclose/market"
 )
@@ -69,6 +71,17 @@ func (ms *members) number(label string) int {
 	return at
 }
 
+// checkSpellings refuses two labels that differ only in how their accents are encoded, as text from
+// macOS and from elsewhere does. They look alike, and would count as two.
+func (ms *members) checkSpellings(kind string) error {
+	for _, label := range ms.labels {
+		if composed := norm.NFC.String(label); composed != label && ms.has(composed) {
+			return fmt.Errorf(`%s %q is spelled both %+q and %+q: make them one with .str.normalize("NFC")`, kind, composed, composed, label)
+		}
+	}
+	return nil
+}
+
 func isPlainInt(label string) bool {
 	_, ok := column.PlainInt(label)
 	return ok
@@ -93,6 +106,9 @@ func (in *instance) setting(at, i int) float64 {
 // build returns the market, and gives up the instance's memory.
 func (in *instance) build(override Overrides) (*market.Market, error) {
 	drivers, orders := &in.members[ofDriver], &in.members[ofOrder]
+	if err := cmp.Or(drivers.checkSpellings(driverName), orders.checkSpellings(orderName)); err != nil {
+		return nil, err
+	}
 	for _, side := range []*members{drivers, orders} {
 		if side.sequence == nil {
 			side.sequence = upTo(len(side.labels))

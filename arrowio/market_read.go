@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/disclose/disclose/arrowio/internal/column"
 	"github.com/disclose/disclose/internal/colname"
 	"github.com/disclose/disclose/market"
 )
@@ -56,30 +56,6 @@ func ToMarkets(frame Frame, options ...ReadOptions) ([]*market.Market, error) {
 	return r.finish()
 }
 
-// view gives a frame the treatment that scan gives a file.
-func (o ReadOptions) view(frame Frame, choose chooser) (*Table, error) {
-	t, err := FromFrame(frame)
-	if err != nil {
-		return nil, err
-	}
-	given, err := o.dialect()
-	if err != nil {
-		return nil, err
-	}
-	view := &Table{metadata: t.metadata, source: t.source}
-	d := &view.source.dialect
-	d.givenMark, d.givenOrder = cmp.Or(given.givenMark, d.givenMark), cmp.Or(given.givenOrder, d.givenOrder)
-	if view.source.names, err = o.rename(t.Names()); err != nil {
-		return nil, t.errorf("%w", err)
-	}
-	chosen, err := choose(view.source.names)
-	if err != nil {
-		return nil, t.errorf("%w", err)
-	}
-	view.columns = mapEach(chosen, func(at int) *column.Column { return t.columns[at].Renamed(view.source.names[at]) })
-	return view, nil
-}
-
 var errTooManyPairs = fmt.Errorf("there are more than %d pairs, the limit for one file: keep only each driver's nearby orders, or split the instances", market.MaxPairs)
 
 // maxInstances is the most markets in one file.
@@ -108,7 +84,15 @@ func newMarketReader(options []ReadOptions) (*marketReader, error) {
 func (r *marketReader) choose(names []string) ([]int, error) {
 	has := func(name string) bool { return len(colname.Matches(names, name)) > 0 }
 	override := r.options.Override
-	if override.hasBeta() && !(has(feeName) && has(distanceName)) {
+	if !has(driverName) {
+		if has("situation") && has("chosen") {
+			return nil, errors.New(`there is no column "driver": this is a choice log, not a market. Fit it with disclose fit (arrowio.ReadLog)`)
+		}
+		if slices.ContainsFunc(names, func(name string) bool { return strings.HasSuffix(colname.Key(name), "pickupdatetime") }) {
+			return nil, errors.New(`there is no column "driver": these are trips, not a market. Make one with disclose trips (datasets.Trips)`)
+		}
+	}
+	if override.hasBeta() && (!has(feeName) || !has(distanceName)) {
 		return nil, fmt.Errorf("beta needs the columns fee and distance; the columns are %s", colname.List(names))
 	}
 	if !has(orderName) && !slices.ContainsFunc(pairNames[:], has) {
@@ -160,7 +144,7 @@ func (r *marketReader) finish() ([]*market.Market, error) {
 	for _, in := range r.instances {
 		in.integerName, in.members[ofDriver].integer, in.members[ofOrder].integer = r.integer.Name, r.integer.Drivers, r.integer.Orders
 	}
-	if err := r.restore(); err != nil {
+	if err := cmp.Or(r.names.checkSpellings(instanceName), r.restore()); err != nil {
 		return nil, r.first.errorf("%w", err)
 	}
 	if len(r.instances) == 0 {

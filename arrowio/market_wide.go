@@ -25,6 +25,11 @@ type wideForm struct {
 // longNames are keys that no order would have.
 var longNames = []string{"orderid", "orders", "driverid", "utilities", "util", "fare", "fareamount", "distancekm", "dist", "probability"}
 
+// isMargin reports whether a label is that of the sums which spreadsheets and pivot_table add.
+func isMargin(label string) bool {
+	return slices.Contains([]string{"total", "totals", "grandtotal", "sum", "all"}, colname.Key(label))
+}
+
 func (w *wideForm) choose(names []string, override Overrides) ([]int, error) {
 	w.names = names
 	var chosen []int
@@ -35,6 +40,8 @@ func (w *wideForm) choose(names []string, override Overrides) ([]int, error) {
 			return nil, fmt.Errorf(`column %s has two levels: pivot with values="utility"`, colname.Quote(name))
 		case known >= 0 && marketNames[known] == valueName:
 			return nil, w.notLong()
+		case isMargin(name):
+			return nil, fmt.Errorf("column %s looks like the sums of a wide table, not an order: remove it, or use the long form", colname.Quote(name))
 		case known >= 0 && override.replaces(marketNames[known]):
 			continue
 		case known >= 0 && marketNames[known] == driverName:
@@ -135,7 +142,10 @@ func (r *marketReader) addWideRow(rows *marketRows, row int, utilities [][]float
 	if in.wideRows++; d != in.wideRows-1 {
 		return rows.errorAt(row, "driver %s has a second row", colname.Quote(rows.drivers.Text(row)))
 	}
-	if r.pairs += len(utilities); r.pairs > market.MaxPairs {
+	if label := rows.drivers.Text(row); isMargin(label) {
+		return rows.errorAt(row, "%s looks like a row of sums, not a driver: remove it, or use the long form", colname.Quote(label))
+	}
+	if r.pairs += len(utilities); max(r.pairs, rows.source.totalRows*len(utilities)) > market.MaxPairs {
 		return rows.errorf("%w", errTooManyPairs)
 	}
 	for o, values := range utilities {

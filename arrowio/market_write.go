@@ -211,7 +211,7 @@ func Wide(m *market.Market) (*Table, error) {
 	drivers := upTo(m.NumDrivers())
 	columns := []*column.Column{column.Labels(driverName, mapEach(drivers, m.Driver), m.IntegerLabels().Drivers)}
 	for o := range m.NumOrders() {
-		if at, _ := place(marketNames, m.Order(o)); at >= 0 || isUnnamed(m.Order(o)) {
+		if at, _ := place(marketNames, m.Order(o)); at >= 0 || isUnnamed(m.Order(o)) || isMargin(m.Order(o)) {
 			return nil, fmt.Errorf("order %q cannot be a column, as that name has another meaning: use Markets", m.Order(o))
 		}
 		columns = append(columns, column.Floats(m.Order(o), mapEach(drivers, func(d int) float64 {

@@ -25,7 +25,8 @@ type batchReader interface {
 	Names() []string
 	Metadata() map[string]string
 	NumRows() int // −1 if unknown
-	Choose(columns []int) error
+	Check(column int) error
+	Choose(columns []int)
 	Next() ([]*column.Column, error) // no rows at the end
 }
 
@@ -46,11 +47,13 @@ var otherFormats = []struct{ magic, advice string }{
 	{"version https://git-lfs", "a Git LFS pointer: fetch the data with git lfs pull"},
 	{"<!DOCTYPE", "a web page, not the data itself"},
 	{"<html", "a web page, not the data itself"},
-	{`{"`, "JSON, which is not read: save it with df.to_feather(path)"},
-	{"[{", "JSON, which is not read: save it with df.to_feather(path)"},
+	{`{"`, isJSON}, {"{\n", isJSON}, {"{\r", isJSON}, {"[{", isJSON}, {"[\n", isJSON}, {"[\r", isJSON},
 }
 
-const gzipMagic = "\x1f\x8b"
+const (
+	gzipMagic = "\x1f\x8b"
+	isJSON    = "JSON, which is not read: save it with df.to_feather(path)"
+)
 
 // input is the bytes of a file or a stream.
 type input struct {
@@ -58,6 +61,8 @@ type input struct {
 	raw     *meter
 	file    *io.SectionReader // nil unless it can be read in any sequence
 	cleanUp []func() error
+
+	mayLeaveOut bool // columns that a table cannot hold are passed over, not refused
 }
 
 func openPath(ctx context.Context, path string) (*input, error) {

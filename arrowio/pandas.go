@@ -7,6 +7,7 @@ import (
 
 	"github.com/disclose/disclose/arrowio/internal/column"
 	"github.com/disclose/disclose/arrowio/internal/csvfile"
+	"github.com/disclose/disclose/arrowio/internal/limit"
 )
 
 const pandasKey = "pandas"
@@ -19,10 +20,11 @@ func isUnnamed(name string) bool {
 // rangeIndex adds the column that pandas stores as three numbers when a named index counts evenly.
 type rangeIndex struct {
 	batchReader
-	name        string
-	next, step  int64
-	isChosen    bool
-	placeholder bool // another column is read just for its length
+	name       string
+	next, step int64
+	isChosen   bool
+	alone      bool // no other column is chosen
+	at, left   int  // its place among the names; the rows to come
 }
 
 func withPandasIndex(reader batchReader) batchReader {
@@ -37,7 +39,7 @@ func withPandasIndex(reader batchReader) batchReader {
 		Start, Stop, Step int64
 	}
 	if json.Unmarshal(described.Index[0], &index) != nil || index.Kind != "range" || index.Name == "" || index.Step == 0 ||
-		slices.Contains(reader.Names(), index.Name) || len(reader.Names()) == 0 {
+		slices.Contains(reader.Names(), index.Name) {
 		return reader
 	}
 	// A table that pyarrow has filtered keeps the description of the whole.
@@ -48,20 +50,25 @@ func withPandasIndex(reader batchReader) batchReader {
 	if length != int64(reader.NumRows()) {
 		return reader
 	}
-	return &rangeIndex{batchReader: reader, name: index.Name, next: index.Start, step: index.Step}
+	return &rangeIndex{batchReader: reader, name: index.Name, next: index.Start, step: index.Step, at: len(reader.Names()), left: reader.NumRows()}
 }
 
 func (r *rangeIndex) Names() []string { return append(slices.Clone(r.batchReader.Names()), r.name) }
 
+func (r *rangeIndex) Check(column int) error {
+	if column == r.at {
+		return nil
+	}
+	return r.batchReader.Check(column)
+}
+
 // Choose takes rising places.
-func (r *rangeIndex) Choose(columns []int) error {
-	if r.isChosen = slices.Contains(columns, len(r.batchReader.Names())); r.isChosen {
+func (r *rangeIndex) Choose(columns []int) {
+	if r.isChosen = slices.Contains(columns, r.at); r.isChosen {
 		columns = columns[:len(columns)-1]
 	}
-	if r.placeholder = r.isChosen && len(columns) == 0; r.placeholder {
-		columns = []int{0}
-	}
-	return r.batchReader.Choose(columns)
+	r.batchReader.Choose(columns)
+	r.alone = len(columns) == 0
 }
 
 func (r *rangeIndex) Next() ([]*column.Column, error) {
@@ -69,12 +76,14 @@ func (r *rangeIndex) Next() ([]*column.Column, error) {
 	if err != nil || !r.isChosen {
 		return columns, err
 	}
-	values := make([]int64, columns[0].Len())
+	rows := min(r.left, limit.BatchRows(1))
+	if !r.alone {
+		rows = columns[0].Len()
+	}
+	values := make([]int64, rows)
 	for i := range values {
 		values[i], r.next = r.next, r.next+r.step
 	}
-	if r.placeholder {
-		columns = nil
-	}
+	r.left -= rows
 	return append(columns, column.Ints(r.name, values)), nil
 }

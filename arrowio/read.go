@@ -14,7 +14,8 @@ import (
 //
 // A CSV column becomes integers, numbers or booleans if all of its cells are, and else stays text.
 // Ids such as 007 stay text, and so does anything but plain integers under the names
-// instance, driver, order and situation.
+// instance, driver, order and situation. Nested columns are left out: the table's display names them,
+// and asking for one is an error.
 func Read(path string, options ...ReadOptions) (*Table, error) {
 	in, err := openPath(context.Background(), path)
 	if err != nil {
@@ -43,6 +44,7 @@ func (in *input) readAll(options []ReadOptions) (*Table, error) {
 		in.close()
 		return nil, err
 	}
+	in.mayLeaveOut = opt.Only == nil
 	var (
 		whole Table
 		parts [][]*column.Column

@@ -117,7 +117,20 @@ func (s *scanner) start(in *input, options ReadOptions, choose chooser) (err err
 	if s.chosen, err = choose(s.source.names); err != nil {
 		return err
 	}
-	return s.reader.Choose(s.chosen)
+	wanted := s.chosen
+	s.chosen = nil
+	for _, at := range wanted {
+		switch err := s.reader.Check(at); {
+		case err == nil:
+			s.chosen = append(s.chosen, at)
+		case in.mayLeaveOut && errors.Is(err, stored.ErrUnreadable):
+			s.source.leftOut = append(s.source.leftOut, leftOut{s.source.names[at], err})
+		default:
+			return err
+		}
+	}
+	s.reader.Choose(s.chosen)
+	return nil
 }
 
 func (s *scanner) next() (*Table, error) {

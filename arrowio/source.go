@@ -18,6 +18,17 @@ type source struct {
 	totalRows int      // in the file; −1 if unknown
 	untyped   bool     // the columns are the cells of a text file
 	dialect   dialect
+	leftOut   []leftOut
+}
+
+// leftOut is a column of the file that a table cannot hold.
+type leftOut struct {
+	name string
+	why  error
+}
+
+func (s source) leftOutNames() []string {
+	return mapEach(s.leftOut, func(l leftOut) string { return l.name })
 }
 
 // dialect is how a file spells numbers and dates. What the user gave comes first, then what the

@@ -152,6 +152,9 @@ func (t *Table) find(name string) (*column.Column, error) {
 	if c := t.lookup(name); c != nil {
 		return c, nil
 	}
+	if at := colname.Matches(t.source.leftOutNames(), name); at != nil {
+		return nil, t.errorf("%w", t.source.leftOut[at[0]].why)
+	}
 	names := t.source.names
 	if names == nil {
 		names = t.Names()

@@ -34,7 +34,7 @@ func (t *Table) Times(name string) ([]time.Time, error) { return convert(t, name
 
 // Strings returns any column as text at full precision, with "" for null.
 func (t *Table) Strings(name string) ([]string, error) {
-	return convert(t, name, func(c *column.Column) ([]string, error) { return each(c, c.Text), nil })
+	return convert(t, name, func(c *column.Column) ([]string, error) { return each(c, c.AsText().Text), nil })
 }
 
 // Nulls tells which rows of a column have no value.
@@ -70,15 +70,11 @@ func parseEach[T any](t *Table, c *column.Column, value func(row int) (T, error)
 	return values, nil
 }
 
-func (t *Table) wrongKind(c *column.Column, want column.Kind) error {
-	return t.errorf("column %s holds %s, not %s", colname.Quote(c.Name()), c.Kind(), want)
-}
-
 // numbers returns a new slice, with NaN for null.
 func (t *Table) numbers(c *column.Column) ([]float64, error) {
 	switch c.Kind() {
 	case column.Time:
-		return nil, t.wrongKind(c, column.Float)
+		return nil, t.errorf("column %s holds times, not numbers", colname.Quote(c.Name()))
 	case column.Text:
 	default:
 		return each(c, c.Float), nil
@@ -119,6 +115,11 @@ func isExactInt(x float64) bool { return x == math.Trunc(x) && math.Abs(x) < max
 
 func (t *Table) booleans(c *column.Column) ([]bool, error) {
 	return parseEach(t, c, func(row int) (bool, error) {
+		if c.IsNumeric() || c.Kind() == column.Bool {
+			if x := c.Float(row); x == 0 || x == 1 {
+				return x == 1, nil
+			}
+		}
 		text := c.Text(row)
 		switch strings.ToLower(strings.TrimSpace(text)) {
 		case "1", "true", "t", "yes", "y", "wahr", "vrai":
@@ -135,11 +136,8 @@ func (t *Table) booleans(c *column.Column) ([]bool, error) {
 }
 
 func (t *Table) times(c *column.Column) ([]time.Time, error) {
-	switch {
-	case c.Kind() == column.Time:
+	if c.Kind() == column.Time {
 		return each(c, c.Time), nil
-	case c.Kind() != column.Text && !c.AllNull():
-		return nil, t.wrongKind(c, column.Time)
 	}
 	order := t.source.dialect.order(c)
 	return parseEach(t, c, func(row int) (time.Time, error) {
@@ -156,7 +154,7 @@ func (t *Table) labels(c *column.Column) (labels []string, integer bool, err err
 	if err != nil {
 		return nil, false, err
 	}
-	return each(c, c.Text), c.Kind() == column.Int, nil
+	return each(c, c.AsText().Text), c.Kind() == column.Int, nil
 }
 
 // asLabels refuses nulls, and turns whole floats, which pandas makes of integers, back into integers.
@@ -166,7 +164,7 @@ func (t *Table) asLabels(c *column.Column) (*column.Column, error) {
 	}
 	whole := c.Kind() == column.Float
 	for row := range c.Len() {
-		if c.IsNull(row) {
+		if c.IsNull(row) || t.source.lines != nil && c.Kind() == column.Text && c.Text(row) == "" {
 			return nil, t.errorAt(row, "column %s is empty, but each row needs a label there", colname.Quote(c.Name()))
 		}
 		if c.Kind() == column.Float && math.Abs(c.Float(row)) >= maxExactInt {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/text/width"
 )
 
 // Order is the sequence of day and month in a date such as 01/02/2013.
@@ -51,9 +53,10 @@ func Parse(text string, order Order) (time.Time, error) {
 	if t, ok := parseISO(text); ok {
 		return t, nil
 	}
+	text = width.Narrow.String(text)
 	parts := split(text)
 	if parts == nil {
-		return time.Time{}, ErrNotTime
+		return parseCount(strings.TrimSpace(text))
 	}
 	if !order.Decided() && strings.HasPrefix(parts[2], ".") {
 		order = DayFirst
@@ -99,6 +102,25 @@ func parseISO(text string) (time.Time, bool) {
 		return time.Time{}, false
 	}
 	return date(number(text[:4]), number(text[5:7]), number(text[8:10]), number(text[11:13]), number(text[14:16]), number(text[17:]), 0, NoZone)
+}
+
+var count = regexp.MustCompile(`^(\d{5}|\d{9,10}|\d{13})(?:[.,](\d{1,20}))?$`)
+
+// parseCount reads a spreadsheet's days since 1900, or Unix seconds or milliseconds, which differ in length.
+func parseCount(text string) (time.Time, error) {
+	const unixEpochDay, secondsPerDay = 25569, 86400
+	parts := count.FindStringSubmatch(text)
+	if parts == nil {
+		return time.Time{}, ErrNotTime
+	}
+	whole, billionths := int64(number(parts[1])), int64(number((parts[2] + "000000000")[:9]))
+	switch len(parts[1]) {
+	case 5:
+		return time.Unix((whole-unixEpochDay)*secondsPerDay, billionths*secondsPerDay).Round(time.Second).In(NoZone), nil
+	case 13:
+		return time.UnixMilli(whole).UTC(), nil
+	}
+	return time.Unix(whole, billionths).UTC(), nil
 }
 
 func split(text string) []string {

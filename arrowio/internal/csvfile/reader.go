@@ -52,7 +52,7 @@ func Open(from *bufio.Reader, given encoding.Encoding, known []string) (*Reader,
 	if err != nil {
 		return nil, err
 	}
-	if bytes.IndexByte(sample, 0) >= 0 {
+	if start := sample[:min(len(sample), 4096)]; bytes.Count(start, []byte{0}) > 2 && !looksLikeText(start) {
 		return nil, errors.New("the file is not CSV, Feather, an Arrow stream or Parquet: it holds binary data of another kind, or is damaged")
 	}
 	keys := map[string]bool{}
@@ -97,6 +97,12 @@ func (r *Reader) sample() ([]byte, error) {
 	}
 }
 
+// looksLikeText reports whether the first line has no control characters and is not very short.
+func looksLikeText(start []byte) bool {
+	end := bytes.IndexFunc(start, func(r rune) bool { return r < ' ' && r != '\t' })
+	return end > len("\x89PNG") && (start[end] == '\n' || start[end] == '\r')
+}
+
 // unguard undoes the two ways to keep a cell as text in a spreadsheet: Writer's apostrophe, and ="007".
 func unguard(c cell) []byte {
 	switch text := c.text; {
@@ -118,16 +124,16 @@ func (r *Reader) Metadata() map[string]string { return nil }
 // NumRows returns −1, as the number is not known before the end.
 func (r *Reader) NumRows() int { return -1 }
 
-// Choose sets the columns that Next returns.
-func (r *Reader) Choose(columns []int) error {
-	for _, i := range columns {
-		if !utf8.ValidString(r.names[i]) {
-			return notUTF8(r.headerLine, []byte(r.names[i]))
-		}
+// Check reports why a column cannot be read.
+func (r *Reader) Check(i int) error {
+	if !utf8.ValidString(r.names[i]) {
+		return notUTF8(r.headerLine, []byte(r.names[i]))
 	}
-	r.chosen = columns
 	return nil
 }
+
+// Choose sets the columns that Next returns, which have passed Check.
+func (r *Reader) Choose(columns []int) { r.chosen = columns }
 
 // Next returns the next rows, and none at the end. Cells that a row lacks are null.
 func (r *Reader) Next() ([]*column.Column, error) {
@@ -157,6 +163,9 @@ func (r *Reader) Next() ([]*column.Column, error) {
 			}
 			if !utf8.Valid(cells[at].text) {
 				return nil, notUTF8(r.records.line, cells[at].text)
+			}
+			if !cells[at].quoted && bytes.IndexByte(cells[at].text, 0) >= 0 {
+				return nil, fmt.Errorf("line %d: %s holds a zero byte: the file is damaged", r.records.line, colname.Quote(string(cells[at].text)))
 			}
 			builders[i].AddBytes(unguard(cells[at]))
 			size += len(cells[at].text)

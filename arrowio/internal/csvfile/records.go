@@ -58,7 +58,9 @@ func (r *records) next() error {
 				r.cells[i].text = bytes.ReplaceAll(c.text, []byte(`""`), []byte(`"`))
 			}
 		}
-		if r.used() > 0 || len(r.cells) == 1 && r.cells[0].quoted {
+		// A table copied from a chat or a wiki comes between Markdown fences.
+		isFence := !r.cells[0].quoted && bytes.HasPrefix(r.cells[0].text, []byte("```")) && len(r.cells) == 1
+		if r.used() > 0 && !isFence || len(r.cells) == 1 && r.cells[0].quoted {
 			return nil
 		}
 	}

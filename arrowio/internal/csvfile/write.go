@@ -60,7 +60,7 @@ func appendText(out []byte, text string) []byte {
 		text = "'" + text
 	}
 	// Every usual delimiter is quoted, so that no reader splits the text and finds a formula inside.
-	if text != "" && !strings.ContainsAny(text, "\",;|\t\r\n\ufeff") && text[0] != '#' && strings.TrimSpace(text) == text {
+	if text != "" && !strings.ContainsAny(text, "\",;|\t\r\n\x00\x1a\ufeff") && text[0] != '#' && text[0] != '`' && strings.TrimSpace(text) == text {
 		return append(out, text...)
 	}
 	return append(append(append(out, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"')

@@ -25,6 +25,7 @@ type batch struct {
 	viewBuffers    []int  // the running total of the buffers that view columns add
 	compression    table
 	body           *io.SectionReader
+	held           int // bytes in decompressed buffers and in decompressors
 }
 
 func newBatch(header table, body *io.SectionReader) *batch {
@@ -79,7 +80,9 @@ func (b *batch) open(i int) (*buffer, error) {
 		return nil, err
 	}
 	full, isLZ4 := unsigned(string(prefix)), b.compression.integer(0, 1, codecLZ4) == codecLZ4
-	switch {
+	switch b.held += min(max(full, 0), 2*wholeUpTo); {
+	case b.held > limit.BatchSize:
+		return nil, stored.ErrBatchTooLarge
 	case full == -1: // the writer found it not worth compressing
 		return raw, nil
 	case full <= 0:

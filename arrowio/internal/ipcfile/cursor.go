@@ -153,14 +153,13 @@ func textLoader(offsets, text *buffer, t stored.Type) loader {
 func (b *batch) viewLoader(views *buffer, f field, firstBuffer int) (loader, error) {
 	const inlineUpTo = 12
 	var long [][]byte
-	total := 0
 	for i := range b.viewBuffers[f.start.views+1] - b.viewBuffers[f.start.views] {
 		part, err := b.open(firstBuffer + i)
 		if err != nil {
 			return nil, err
 		}
-		if total += part.left; total > limit.TableSize/2 {
-			return nil, limit.Exceeded("the text of one column", limit.TableSize/2)
+		if b.held += part.left; b.held > limit.BatchSize {
+			return nil, stored.ErrBatchTooLarge
 		}
 		bytes, err := part.next(part.left)
 		if err != nil {

@@ -162,18 +162,17 @@ func (r *Reader) Metadata() map[string]string { return r.metadata }
 // NumRows returns the number of rows in the file.
 func (r *Reader) NumRows() int { return r.rows }
 
-// Choose sets the columns that Next returns.
-func (r *Reader) Choose(columns []int) error {
+// Check reports why a column cannot be read.
+func (r *Reader) Check(i int) error { return r.fields[i].values.Check(r.fields[i].name) }
+
+// Choose sets the columns that Next returns, which have passed Check.
+func (r *Reader) Choose(columns []int) {
 	for _, i := range columns {
 		f := r.fields[i]
-		if err := f.values.Check(f.name); err != nil {
-			return err
-		}
 		if r.chosen = append(r.chosen, f); f.isDictionary {
 			r.dictionaries[f.dictionaryID] = &dictionary{values: f.values}
 		}
 	}
-	return nil
 }
 
 // Next returns the next rows, and none at the end.
@@ -211,6 +210,9 @@ func (r *Reader) advance() error {
 		return nil
 	case recordsMessage:
 		batch := newBatch(m.header, m.body)
+		if batch.compression.present() && 8*min(batch.rows, wholeUpTo/4)*len(r.chosen) > limit.BatchSize {
+			return stored.ErrBatchTooLarge
+		}
 		r.left, r.cursors = batch.rows, make([]cursor, len(r.chosen))
 		for i, f := range r.chosen {
 			if r.cursors[i], err = batch.cursor(f, r.dictionaries[f.dictionaryID]); err != nil {

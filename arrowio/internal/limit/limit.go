@@ -11,6 +11,7 @@ const (
 	ExpansionFrom = 32 << 20
 	TableSize     = 2 << 30   // of a table that is read whole
 	BlockSize     = 256 << 20 // of what must be decompressed in one piece: a page, a dictionary, a schema
+	BatchSize     = 1 << 30   // of all blocks that are open at one time
 	RowLength     = 4 << 20
 	Columns       = 50_000
 )

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // Mark is the decimal mark, or the set of marks that some cells show.
@@ -96,15 +98,13 @@ func isPlain(text string) bool {
 	return true
 }
 
-// undress removes a currency sign, and turns an accountant's or typesetter's minus into the plain one.
+// undress narrows full-width digits, removes a currency sign, and turns an accountant's or typesetter's minus into the plain one.
 func undress(text string) string {
 	isDress := func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Sc, r) }
-	text = strings.TrimFunc(text, isDress)
-	for _, minus := range [][2]string{{"-", ""}, {"−", ""}, {"(", ")"}} {
+	text = strings.TrimFunc(width.Narrow.String(text), isDress)
+	for _, minus := range [][2]string{{"-", ""}, {"−", ""}, {"(", ")"}, {"", "-"}} {
 		if len(text) > 1 && strings.HasPrefix(text, minus[0]) && strings.HasSuffix(text, minus[1]) {
-			if digits := strings.TrimFunc(text[len(minus[0]):len(text)-len(minus[1])], isDress); len(digits) != len(text)-1 {
-				return "-" + digits
-			}
+			return "-" + strings.TrimFunc(text[len(minus[0]):len(text)-len(minus[1])], isDress)
 		}
 	}
 	return text

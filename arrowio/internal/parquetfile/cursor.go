@@ -19,8 +19,8 @@ import (
 // cursor adds a column chunk's next rows to a builder.
 type cursor func(b *column.Builder, rows int) error
 
-func newCursor(from *io.SectionReader, chunk node, f field) (cursor, error) {
-	pages, err := newPages(from, chunk, f)
+func newCursor(from *io.SectionReader, chunk node, f field, held *int) (cursor, error) {
+	pages, err := newPages(from, chunk, f, held)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +66,6 @@ func valuesOf[T any](reader valueReader[T], pages *pages, add func(*column.Build
 	)
 	return func(b *column.Builder, rows int) error {
 		values, levels = slices.Grow(values[:0], rows)[:rows], slices.Grow(levels[:0], rows)[:rows]
-		pages.held = 0
 		rowsRead, valuesRead, err := reader.ReadBatch(int64(rows), values, levels, nil)
 		if pages.err != nil {
 			return pages.err

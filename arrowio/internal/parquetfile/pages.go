@@ -22,13 +22,13 @@ import (
 
 // Field numbers and codes in parquet.thrift.
 const (
-	chunkMetadata                                         = 3
-	chunkCodec, chunkSize, chunkData, chunkDictionary     = 4, 7, 9, 11
-	pageKind, pageFullSize, pageSize, pageChecksum        = 1, 2, 3, 4
-	pageDetailsV1, pageDetailsDictionary, pageDetailsV2   = 5, 7, 8
-	kindDataV1, kindDictionary, kindDataV2                = 0, 2, 3
-	codecLZ4Raw                                           = 7
-	v2Nulls, v2Encoding, v2LevelsSize, v2Repeats, v2Tight = 2, 4, 5, 6, 7
+	chunkMetadata                                       = 3
+	chunkCodec, chunkSize, chunkData, chunkDictionary   = 4, 7, 9, 11
+	pageKind, pageFullSize, pageSize, pageChecksum      = 1, 2, 3, 4
+	pageDetailsV1, pageDetailsDictionary, pageDetailsV2 = 5, 7, 8
+	kindDataV1, kindDictionary, kindDataV2              = 0, 2, 3
+	codecLZ4Raw                                         = 7
+	v2Encoding, v2LevelsSize, v2Repeats, v2Compressed   = 4, 5, 6, 7
 )
 
 // pages is the file.PageReader of one column chunk.
@@ -38,11 +38,11 @@ type pages struct {
 	size  int64
 	codec compress.Compression
 	page  file.Page
-	held  int // bytes of pages that the values of this batch may point into
+	held  *int // bytes of all columns' pages that were opened for this batch
 	err   error
 }
 
-func newPages(from *io.SectionReader, chunk node, f field) (*pages, error) {
+func newPages(from *io.SectionReader, chunk node, f field, held *int) (*pages, error) {
 	about := chunk.field(chunkMetadata)
 	start, size := int64(about.field(chunkData).number), int64(about.field(chunkSize).number)
 	if dictionary := int64(about.field(chunkDictionary).number); dictionary > 0 && dictionary < start {
@@ -52,7 +52,7 @@ func newPages(from *io.SectionReader, chunk node, f field) (*pages, error) {
 		return nil, stored.Damaged("it lies past the end")
 	}
 	return &pages{
-		field: f, size: size, codec: compress.Compression(about.field(chunkCodec).number),
+		field: f, held: held, size: size, codec: compress.Compression(about.field(chunkCodec).number),
 		from: bufio.NewReaderSize(io.NewSectionReader(from, start, size), 512),
 	}, nil
 }
@@ -82,8 +82,11 @@ func (p *pages) read() (file.Page, error) {
 	if size < 0 || fullSize < 0 || int64(size) > p.size {
 		return nil, stored.Damaged(errBadHeader)
 	}
-	if p.held += max(size, fullSize); p.held > limit.BlockSize {
-		return nil, limit.Exceeded("the data of one batch of rows", limit.BlockSize)
+	if max(size, fullSize) > limit.BlockSize {
+		return nil, limit.Exceeded("one block of the file", limit.BlockSize)
+	}
+	if *p.held += max(size, fullSize); *p.held > limit.BatchSize {
+		return nil, stored.ErrBatchTooLarge
 	}
 	data := make([]byte, size)
 	if _, err := io.ReadFull(p.from, data); err != nil {
@@ -127,7 +130,7 @@ func (p *pages) readV2(details node, data []byte, fullSize int) (_ file.Page, er
 	start := details.field(v2Repeats).number
 	end := start + details.field(v2LevelsSize).number
 	levels, values := data[start:end], data[end:]
-	if !details.has(v2Tight) || details.field(v2Tight).number == 1 {
+	if !details.has(v2Compressed) || details.field(v2Compressed).number == 1 {
 		if values, err = p.decompress(values, fullSize-end); err != nil {
 			return nil, err
 		}

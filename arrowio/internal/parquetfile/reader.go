@@ -46,6 +46,7 @@ type Reader struct {
 	chosen  []field
 	cursors []cursor
 	left    int // rows in the cursors
+	held    int // see pages
 }
 
 // Open reads a file's footer.
@@ -122,15 +123,14 @@ func (r *Reader) Metadata() map[string]string { return r.metadata }
 // NumRows returns the number of rows in the file.
 func (r *Reader) NumRows() int { return r.rows }
 
-// Choose sets the columns that Next returns.
-func (r *Reader) Choose(columns []int) error {
+// Check reports why a column cannot be read.
+func (r *Reader) Check(i int) error { return r.fields[i].values.Check(r.fields[i].name) }
+
+// Choose sets the columns that Next returns, which have passed Check.
+func (r *Reader) Choose(columns []int) {
 	for _, i := range columns {
-		if err := r.fields[i].values.Check(r.fields[i].name); err != nil {
-			return err
-		}
 		r.chosen = append(r.chosen, r.fields[i])
 	}
-	return nil
 }
 
 // Next returns the next rows, and none at the end.
@@ -141,13 +141,13 @@ func (r *Reader) Next() ([]*column.Column, error) {
 		r.left, r.cursors = group.field(groupRows).number, make([]cursor, len(r.chosen))
 	}
 	rows := min(r.left, limit.BatchRows(len(r.chosen)))
-	r.left -= rows
+	r.left, r.held = r.left-rows, 0
 	var columns []*column.Column
 	for i, f := range r.chosen {
 		b := f.values.NewBuilder(f.name, rows)
 		var err error
 		if rows > 0 && r.cursors[i] == nil {
-			r.cursors[i], err = newCursor(r.file, group.field(groupChunks).children[f.leaf], f)
+			r.cursors[i], err = newCursor(r.file, group.field(groupChunks).children[f.leaf], f, &r.held)
 		}
 		if rows > 0 && err == nil {
 			err = r.cursors[i](b, rows)

@@ -53,12 +53,14 @@ type Type struct {
 	Name  string        // Unreadable: what it is, in the plural
 }
 
+// ErrUnreadable is the cause of the error for a column of class Unreadable.
+var ErrUnreadable = errors.New("which a table cannot")
+
 // Check returns the error for a column that cannot be read.
 func (t Type) Check(name string) error {
 	if t.Class == Unreadable {
 		quoted := colname.Quote(name)
-		return fmt.Errorf("column %s holds %s, which a table cannot: leave it out with ReadOptions.Only, "+
-			"or save it as text with df[%s] = df[%s].astype(str)", quoted, t.Name, quoted, quoted)
+		return fmt.Errorf("column %s holds %s, %w: save it as text with df[%s] = df[%s].astype(str)", quoted, t.Name, ErrUnreadable, quoted, quoted)
 	}
 	if _, err := timetext.Zone(t.Zone); err != nil {
 		return fmt.Errorf("column %s: %w", colname.Quote(name), err)
@@ -158,6 +160,10 @@ func (t Type) AddBytes(b *column.Builder, value []byte) error {
 
 // ErrTooMuchText stops a dictionary from blowing one long value up into gigabytes.
 var ErrTooMuchText = limit.Exceeded("the text of one batch of rows", limit.BlockSize)
+
+// ErrBatchTooLarge is for a file whose columns cannot be decompressed side by side.
+var ErrBatchTooLarge = fmt.Errorf("%w: save the file in smaller batches, as df.to_feather(path, chunksize=1000) does",
+	limit.Exceeded("one batch of rows, decompressed,", limit.BatchSize))
 
 func (t Type) addDecimal(b *column.Builder, digits string) {
 	if t.Scale == 0 {

@@ -84,7 +84,7 @@ pins: $(VENV)/.installed-test ## Record the indirect requirements that .venv has
 	} > notebooks/constraints.txt
 
 $(GOLANGCI):
-	GOBIN="$(CURDIR)/bin" go install -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	CGO_ENABLED=0 GOBIN="$(CURDIR)/bin" go install -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	ln -f bin/golangci-lint $@
 
 $(PY):

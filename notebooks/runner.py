@@ -43,7 +43,14 @@ def execute(notebook: NotebookNode, folder: Path, env: Mapping[str, str] | None 
     client.execute(cwd=str(folder), env=environment(env))
     for cell in notebook.cells:
         cell.metadata.pop("execution", None)  # timestamps, which would change with every run
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if not _is_blank(output)]
     return notebook
+
+
+def _is_blank(output: NotebookNode) -> bool:
+    """Tell whether output is what a finished progress bar leaves."""
+    return bool(output.output_type == "display_data" and not any(output.data.values()))
 
 
 def summary(notebook: NotebookNode) -> str:

@@ -87,16 +87,24 @@ func (l *lister) text(t types.Type) string {
 }
 
 func unnamedParameters(t types.Type) types.Type {
-	signature, ok := t.(*types.Signature)
-	if !ok {
+	switch t := t.(type) {
+	case *types.Signature:
+		return types.NewSignatureType(nil, nil, nil, unnamed(t.Params()), unnamed(t.Results()), t.Variadic())
+	case *types.Interface:
+		var methods []*types.Func
+		for method := range t.Methods() {
+			methods = append(methods, types.NewFunc(0, method.Pkg(), method.Name(), unnamedParameters(method.Type()).(*types.Signature)))
+		}
+		return types.NewInterfaceType(methods, nil)
+	default:
 		return t
 	}
-	unnamed := func(tuple *types.Tuple) *types.Tuple {
-		var variables []*types.Var
-		for variable := range tuple.Variables() {
-			variables = append(variables, types.NewParam(0, nil, "", unnamedParameters(variable.Type())))
-		}
-		return types.NewTuple(variables...)
+}
+
+func unnamed(tuple *types.Tuple) *types.Tuple {
+	var variables []*types.Var
+	for variable := range tuple.Variables() {
+		variables = append(variables, types.NewParam(0, nil, "", unnamedParameters(variable.Type())))
 	}
-	return types.NewSignatureType(nil, nil, nil, unnamed(signature.Params()), unnamed(signature.Results()), signature.Variadic())
+	return types.NewTuple(variables...)
 }

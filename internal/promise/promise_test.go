@@ -37,6 +37,7 @@ func TestOnlyAdditionsCanBeRecorded(t *testing.T) {
 	const same, addition, broken = "", "make api", "removed or changed"
 	for _, c := range []struct{ name, old, new, want string }{
 		{"renamed parameter", "width float64", "w float64", same},
+		{"named result", "Area() float64 }", "Area() (area float64) }", same},
 		{"unexported field", "hidden int", "secret string", same},
 		{"raised limit", "3, 10", "3, 20", same},
 		{"new function", "func New", "func Other() {}\nfunc New", addition},

@@ -18,13 +18,13 @@ const maxRoundsOfK = 100
 
 // QUBOOptions are the settings of the QUBO solvers. The zero value of each field is its default.
 type QUBOOptions struct {
-	// Reads is the number of samples in each round. 0 means 30.
+	// Reads is the number of annealing runs in each round. 0 means 30.
 	Reads int
 	// K fixes the K of Equation 4, for one round. 0 iterates it.
 	K float64
 	// Degree is the highest degree that QUBOApprox keeps. 0 means 3.
 	Degree int
-	// Sampler minimises the model. Nil means qubo.Annealer{}.
+	// Sampler minimises the model. Nil means a qubo.Annealer that suits it.
 	Sampler qubo.Sampler
 }
 
@@ -72,11 +72,8 @@ func solveQUBO(ctx context.Context, model string, m *market.Market, options []Op
 
 func (r *run) sampleRounds(f *formulation) error {
 	settings, result := r.options.QUBO, r.result
-	sampler := settings.Sampler
-	if sampler == nil {
-		sampler = qubo.Annealer{}
-	}
-	_, ours := sampler.(qubo.Annealer)
+	_, annealer := settings.Sampler.(qubo.Annealer)
+	ours := annealer || settings.Sampler == nil
 	result.Menus = make(market.Menus, r.market.NumDrivers())
 	best, k := math.Inf(-1), cmp.Or(settings.K, formulate.Ratio(r.market, nil))
 	for round := 0; round < maxRoundsOfK && !r.stopped(); round++ {
@@ -87,6 +84,10 @@ func (r *run) sampleRounds(f *formulation) error {
 		report := encoding.Report
 		report.Rounds, result.QUBO, result.Warnings = round+1, &report, encoding.Warnings
 		request := qubo.Request{Reads: cmp.Or(settings.Reads, qubo.DefaultReads), Seed: random.Derive(r.options.Seed, round), Threads: r.options.Threads}
+		sampler := settings.Sampler
+		if sampler == nil {
+			sampler = f.annealer(encoding.Model, request.Reads)
+		}
 		states, err := sampler.Sample(progress.With(r.ctx, nil), encoding.Model, request)
 		if r.ctx.Err() != nil {
 			r.halted.Store(true) // the sampler may have seen the context end before the run did

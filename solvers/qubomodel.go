@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/disclose/disclose/market"
@@ -146,6 +147,19 @@ func (f *formulation) encode(k float64, forHardware bool) (*QUBOEncoding, error)
 		e.Warnings = append(e.Warnings, fmt.Sprintf("the coefficients span %.0f bits, and analogue hardware resolves about %d at best: it will not see the small ones", bits, hardwareBits))
 	}
 	return e, nil
+}
+
+// annealer returns the default sampler. The pairwise model only approximates the objective, so it
+// also draws states near each minimum, at a temperature of about the model's error. Its largest
+// linear term is what one pair can earn, which sets the scale.
+func (f *formulation) annealer(model *qubo.Model, reads int) qubo.Annealer {
+	if f.model != pairwiseModel {
+		return qubo.Annealer{}
+	}
+	const hotShare, warmShare, mostDraws, valuesDrawn = 0.25, 0.03, 100, 1 << 19
+	_, linear, _ := model.Coefficients()
+	scale := -slices.Min(append(linear, 0))
+	return qubo.Annealer{Hot: hotShare * scale, Warm: warmShare * scale, Draws: min(mostDraws, valuesDrawn/reads/max(1, len(linear)))}
 }
 
 func (q *QUBOReport) measure(model *qubo.Model) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 
@@ -176,7 +175,7 @@ func (f *quboFlags) tabulate(lines []modelLine) (*arrowio.Table, error) {
 
 func (f *quboFlags) decode(cmd *cobra.Command, m *market.Market) error {
 	samples, err := interruptible(cmd.Context(), func() (*qubo.Samples, error) {
-		var source io.Reader = cmd.InOrStdin()
+		source := cmd.InOrStdin()
 		if f.samples != standardStream {
 			file, err := os.Open(f.samples)
 			if err != nil {

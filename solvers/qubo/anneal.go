@@ -14,18 +14,18 @@ import (
 )
 
 const (
-	// DefaultReads is the number of samples when none is given, as in the paper.
+	// DefaultReads is the number of reads when none is given, as in the paper.
 	DefaultReads = 30
-	// MaxSampleSize is the most reads times variables in one call of the Annealer.
-	MaxSampleSize = 1 << 28
 
-	maxReads      = 1_000_000
-	defaultSweeps = 1000
+	maxSampleBytes = 256 << 20
+	sliceBytes     = 24
+	maxReads       = 1_000_000
+	defaultSweeps  = 1000
 )
 
 // Request tells a Sampler how much to do.
 type Request struct {
-	Reads   int // the number of samples; 0 means DefaultReads
+	Reads   int // the number of independent runs; 0 means DefaultReads
 	Seed    int64
 	Threads int // 0 means all cores
 }
@@ -48,9 +48,14 @@ type Annealer struct {
 	// SingleFlips flips one variable at a time against the penalties, as an annealer that knows
 	// nothing of auxiliaries must. Otherwise a variable flips together with its auxiliaries.
 	SingleFlips bool
+	// Draws is how many further states each read gives: from its best state, it sweeps on at the
+	// temperature Warm, and gives the state after each sweep. Where the model only approximates
+	// what you care about, a state near its minimum may serve better than the minimum.
+	Draws int
+	Warm  float64
 }
 
-// Sample returns one state for each read. The seed fixes them on any number of threads. A done
+// Sample returns 1 + Draws states for each read. The seed fixes them on any number of threads. A done
 // context is no error: the reads under way end early, and there is at least one.
 func (a Annealer) Sample(ctx context.Context, m *Model, request Request) ([][]bool, error) {
 	if err := a.check(ctx, m, request); err != nil {
@@ -65,7 +70,7 @@ func (a Annealer) Sample(ctx context.Context, m *Model, request Request) ([][]bo
 		cold = cmp.Or(a.Cold, hot)
 	}
 	plan := schedule{hot: hot, cold: cold, sweeps: cmp.Or(a.Sweeps, defaultSweeps)}
-	states := make([][]bool, cmp.Or(request.Reads, DefaultReads))
+	states := make([][][]bool, cmp.Or(request.Reads, DefaultReads))
 	chains := make([]*chain, parallel.Threads(request.Threads))
 	task := progress.Start(ctx, "anneal", float64(len(states)))
 	defer task.End()
@@ -76,10 +81,15 @@ func (a Annealer) Sample(ctx context.Context, m *Model, request Request) ([][]bo
 		if chains[worker] == nil {
 			chains[worker] = newChain(g)
 		}
-		states[read] = chains[worker].anneal(ctx, plan, random.Stream(request.Seed, read))
+		c, rng := chains[worker], random.Stream(request.Seed, read)
+		states[read] = [][]bool{slices.Clone(c.anneal(ctx, plan, rng))}
+		for draw := 0; draw < a.Draws && ctx.Err() == nil; draw++ {
+			c.sweep(a.Warm, rng)
+			states[read] = append(states[read], c.state(make([]bool, m.NumVariables())))
+		}
 		task.Report(float64(read+1), "")
 	})
-	return slices.DeleteFunc(states, func(state []bool) bool { return state == nil }), nil
+	return slices.Concat(states...), nil
 }
 
 func (a Annealer) check(ctx context.Context, m *Model, request Request) error {
@@ -90,8 +100,10 @@ func (a Annealer) check(ctx context.Context, m *Model, request Request) error {
 		return errNilModel
 	case reads < 0 || reads > maxReads:
 		return fmt.Errorf("the number of reads is %d: it must be from 1 to %d", reads, maxReads)
-	case reads*m.NumVariables() > MaxSampleSize:
-		return fmt.Errorf("%d reads of %d variables are past the limit of %d values: ask for fewer reads", reads, m.NumVariables(), MaxSampleSize)
+	case a.Draws < 0 || a.Draws > maxReads || !(a.Warm >= 0):
+		return fmt.Errorf("there are %d draws at temperature %v: give 0 to %d, at 0 or more", a.Draws, a.Warm, maxReads)
+	case reads*(1+a.Draws) > maxSampleBytes/(m.NumVariables()+sliceBytes):
+		return fmt.Errorf("%d samples of %d variables are past the limit of %d MiB: ask for fewer reads", reads*(1+a.Draws), m.NumVariables(), maxSampleBytes>>20)
 	case a.Sweeps < 0:
 		return fmt.Errorf("the number of sweeps is %d: it may not be negative", a.Sweeps)
 	case !(a.Hot >= 0 && a.Cold >= 0) || math.IsInf(a.Hot+a.Cold, 0) || a.Hot != 0 && a.Hot < a.Cold:

@@ -205,13 +205,19 @@ func (c *chain) settle(cost float64) {
 
 func (c *chain) keep() {
 	if len(c.journal) == cap(c.journal) {
-		for i, sign := range c.sign {
-			c.best[i] = sign < 0
-		}
+		c.state(c.best)
 	} else {
 		for _, i := range c.journal {
 			c.best[i] = !c.best[i]
 		}
 	}
 	c.bestEnergy, c.journal = c.energy, c.journal[:0]
+}
+
+// state fills and returns into.
+func (c *chain) state(into []bool) []bool {
+	for i, sign := range c.sign {
+		into[i] = sign < 0
+	}
+	return into
 }

@@ -168,6 +168,29 @@ func TestAnnealerSeesSmallTermsBesideHugeOnes(t *testing.T) {
 	}
 }
 
+func TestDrawsFollowTheBoltzmannDistribution(t *testing.T) {
+	p := NewPolynomial("a", "b", "c")
+	mustAdd(t, p, 1, 0)
+	mustAdd(t, p, 0.5, 1)
+	mustAdd(t, p, 0.7, 2)
+	mustAdd(t, p, -2.5, 0, 1, 2)
+	m := testmarket.Must(p.Quadratize())(t)
+	states := testmarket.Must(Annealer{Draws: 20_000, Warm: 1}.Sample(t.Context(), m, Request{Reads: 2}))(t)
+	counts, total := map[[3]bool]float64{}, 0.0
+	for _, state := range states {
+		counts[[3]bool(state)]++
+	}
+	for bits := range 8 {
+		total += math.Exp(-p.Value(stateOf(bits, 3)))
+	}
+	for bits := range 8 {
+		state := stateOf(bits, 3)
+		if got, want := counts[[3]bool(state)]/40_002, math.Exp(-p.Value(state))/total; math.Abs(got-want) > 0.01 {
+			t.Errorf("state %v has share %v, want %v", state, got, want)
+		}
+	}
+}
+
 func TestSeedFixesSamplesOnAnyThreads(t *testing.T) {
 	m := testmarket.Must(randomPolynomial(t, 2, 30, 60).Quadratize())(t)
 	sample := func(seed int64, threads int) [][]bool {

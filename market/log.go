@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/disclose/disclose/internal/render"
 )
@@ -57,22 +58,12 @@ func (l *Log) group() (situations, error) {
 	if err := l.checkLengths(); err != nil {
 		return situations{}, err
 	}
-	number := make([]int32, len(l.Situation))
-	numbers := map[string]int32{}
-	g := situations{start: []int{0}, row: make([]int32, len(number))}
-	for r, label := range l.Situation {
-		if r > 0 && label == l.Situation[r-1] {
-			number[r] = number[r-1]
-		} else if s, seen := numbers[label]; seen {
-			number[r] = s
-		} else {
-			number[r] = int32(len(numbers))
-			numbers[label] = number[r]
-			g.start = append(g.start, 0)
-		}
-		g.start[number[r]+1]++
+	number, count := numberSituations(l.Situation)
+	g := situations{start: make([]int, count+1), row: make([]int32, len(number))}
+	for _, s := range number {
+		g.start[s+1]++
 	}
-	for s := range len(numbers) {
+	for s := range count {
 		g.start[s+1] += g.start[s]
 	}
 	next := slices.Clone(g.start)
@@ -80,7 +71,7 @@ func (l *Log) group() (situations, error) {
 		g.row[next[s]] = int32(r)
 		next[s]++
 	}
-	g.chosen = make([]int32, len(numbers))
+	g.chosen = make([]int32, count)
 	var orders []string
 	for s := range g.chosen {
 		var err error
@@ -92,6 +83,34 @@ func (l *Log) group() (situations, error) {
 		}
 	}
 	return g, nil
+}
+
+// numberSituations numbers the labels by first appearance.
+func numberSituations(labels []string) (number []int32, count int) {
+	number = make([]int32, len(labels))
+	rising := true // as in most logs; then no label comes back, and no map is needed
+	for r, label := range labels {
+		if r == 0 || label != labels[r-1] {
+			count++
+			rising = rising && (r == 0 || cmp.Or(len(label)-len(labels[r-1]), strings.Compare(label, labels[r-1])) > 0)
+		}
+		number[r] = int32(count - 1)
+	}
+	if rising {
+		return number, count
+	}
+	numbers := make(map[string]int32, min(count, 1<<20))
+	for r, label := range labels {
+		if r > 0 && label == labels[r-1] {
+			number[r] = number[r-1]
+		} else if s, seen := numbers[label]; seen {
+			number[r] = s
+		} else {
+			number[r] = int32(len(numbers))
+			numbers[label] = number[r]
+		}
+	}
+	return number, len(numbers)
 }
 
 func (l *Log) checkLengths() error {

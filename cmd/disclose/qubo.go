@@ -102,11 +102,11 @@ func (f *quboFlags) check(cmd *cobra.Command, path string) error {
 	case f.samples != "" && f.out.path == standardStream && f.out.format == formatTable && terminalColumns(cmd.OutOrStdout()) > 0:
 		return usagef("the menus would be Arrow, which a terminal cannot show: pipe them, or add --format csv")
 	case f.samples != "":
-		return arrowio.CheckWrite(f.out.path)
+		return cmp.Or(checkOwnFile(cmd, "out", f.out.path), arrowio.CheckWrite(f.out.path))
 	case f.out.path == standardStream:
 		return nil
 	default:
-		return atomicfile.Check(f.out.path)
+		return cmp.Or(checkOwnFile(cmd, "out", f.out.path), atomicfile.Check(f.out.path))
 	}
 }
 

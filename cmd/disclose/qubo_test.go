@@ -62,6 +62,8 @@ func TestQUBOMisuse(t *testing.T) {
 	run(t, "qubo", path, "--model", "exact", "--samples", "s.json").fails(2, "either")
 	run(t, "qubo", path, "--model", "pairwise", "--qubo-k", "1").fails(2, "--qubo-k")
 	run(t, "qubo", path, "--model", "exact", "--qubo-degree", "2").fails(2, "--qubo-degree")
+	run(t, "qubo", path, "--model", "pairwise", "--out", path).fails(2, "file of its own")
+	run(t, "qubo", path, "--samples", out, "--out", out).fails(2, "file of its own")
 	run(t, "qubo", "-", "--samples", "-").fails(2, "standard input")
 	run(t, "qubo", path, "--model", "exact", "--alpha", "0.5", "--out", out).fails(1, "alpha is 0.5", "qubo-pairwise")
 	if _, err := os.Stat(out); err == nil {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -54,8 +53,9 @@ means over the draws, with standard errors. Ctrl-C puts out the draws so far.`,
 }
 
 func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
-	if err := f.checkPaths(path); err != nil {
-		return err
+	inputs := []string{path, f.menus, f.weights}
+	if first := slices.Index(inputs, standardStream); first >= 0 && slices.Contains(inputs[first+1:], standardStream) {
+		return usagef("only one of FILE, --menus and --weights can be standard input")
 	}
 	markets, err := f.in.markets(cmd, path, &f.overrides)
 	if err != nil {
@@ -86,22 +86,6 @@ func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
 		warnf(cmd, "only %d of the %d instances were reached", len(outcomes), len(markets))
 	}
 	return f.report(cmd, outcomes)
-}
-
-func (f *simulateFlags) checkPaths(path string) error {
-	inputs := []string{path, f.menus, f.weights}
-	if first := slices.Index(inputs, standardStream); first >= 0 && slices.Contains(inputs[first+1:], standardStream) {
-		return usagef("only one of FILE, --menus and --weights can be standard input")
-	}
-	taken := append(inputs, f.out.path)
-	for _, record := range [][2]string{{"log", f.log}, {"rides", f.rides}} {
-		same := func(other string) bool { return filepath.Clean(other) == filepath.Clean(record[1]) || sameFile(other, record[1]) }
-		if record[1] == standardStream || record[1] != "" && slices.ContainsFunc(taken, same) {
-			return usagef("--%s needs a file of its own", record[0])
-		}
-		taken = append(taken, record[1])
-	}
-	return nil
 }
 
 // readForEach returns what a flag's file holds for each market, or zero values if the flag is not given.

@@ -42,7 +42,7 @@ func TestSimulateRefusesBeforeItWrites(t *testing.T) {
 	set, log := generated(t, "unif", "--n", "4", "--trials", "1"), filepath.Join(t.TempDir(), "log.csv")
 	run(t, "simulate", set, "--solver", "show-all", "--draws", "2000000000", "--log", log).fails(exitFailed, "at most 1250000 --draws")
 	run(t, "simulate", set, "--solver", "show-all", "--draws", "2000000000", "--rides", log).fails(exitFailed, "past the limit")
-	run(t, "simulate", set, "--log", log, "--rides", log).fails(exitUsage, "--rides needs a file of its own")
+	run(t, "simulate", set, "--log", log, "--rides", log).fails(exitUsage, "needs a file of its own")
 	run(t, "simulate", set, "--menus", log, "--log", log).fails(exitUsage, "--log needs a file of its own")
 	run(t, "simulate", set, "--solver", "iec", "--menus", log).fails(exitUsage, "menus", "solver")
 	run(t, "simulate", set, "--draws", "0").fails(exitUsage, "--draws")

@@ -177,7 +177,7 @@ func (t *Table) finiteNumbers(name string) ([]float64, error) {
 	}
 	if row := slices.IndexFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }); row >= 0 {
 		if math.IsNaN(values[row]) {
-			return nil, t.errorAt(row, "column %s is empty, but each row needs a number there", colname.Quote(t.lookup(name).Name()))
+			return nil, t.errorAt(row, "column %s has no value, but each row needs a number there", colname.Quote(t.lookup(name).Name()))
 		}
 		return nil, t.badCell(t.lookup(name), row, errors.New("is not a finite number"))
 	}

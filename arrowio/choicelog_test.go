@@ -103,7 +103,7 @@ func TestBadLogsAreNamedByLineAndColumn(t *testing.T) {
 	for text, want := range map[string]string{
 		"situation,chosen,fee\n1,1,10\n":    `no column "distance"`,
 		"id,chosen,fee,distance\n1,1,1,1\n": `no column "situation"`,
-		header + "1,b,0,,1\n":               `line 3: column "fee" is empty`,
+		header + "1,b,0,,1\n":               `line 3: column "fee" has no value`,
 		header + "1,b,0,ten,1\n":            `line 3: "ten" in column "fee"`,
 		header + "1,b,0,10,inf\n":           `in column "distance" is not a finite number`,
 		header + "1,b,2,10,1\n":             `line 3: "2" in column "chosen"`,
@@ -124,7 +124,7 @@ func TestBadModelFilesAreRefused(t *testing.T) {
 		`no row for the parameter "alpha"`: table.Head(3),
 		`no column "outside"`:              table.Drop("outside"),
 		`"fee" stands twice`:               table.With(arrowio.Col("parameter", []string{"intercept", "fee", "fee", "alpha"})),
-		`column "estimate" is empty`:       table.Drop("estimate").Rename("std_error", "estimate"),
+		`column "estimate" has no value`:       table.Drop("estimate").Rename("std_error", "estimate"),
 	} {
 		path := filepath.Join(t.TempDir(), "fit.csv")
 		if err := spoiled.Write(path); err != nil {

@@ -1,6 +1,6 @@
 """Time `disclose fit` beside xlogit on one conditional logit, and compare their estimates.
 
-Usage: python notebooks/benchmark_fit.py PATH_TO_DISCLOSE [ROWS]
+Usage: python notebooks/benchmark_fit.py PATH_TO_DISCLOSE [ROWS [REPEATS]]
 """
 
 import json
@@ -17,23 +17,23 @@ from xlogit import MultinomialLogit  # type: ignore[import-untyped]
 
 MENU_SIZE = 4
 NAMES = ["intercept", "fee", "distance"]
-REPEATS = 3
 
 # A child's peak memory counts its parent's at the fork, so a small process stands between.
 MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(time.perf_counter() - start, peak * (1 if sys.platform == "darwin" else 1024))
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 """
 
 
 @dataclass
 class Run:
-    """One fit: its time, its estimates and standard errors by parameter, and its peak memory if measured."""
+    """One fit: its times, its estimates and standard errors by parameter, and its peak memory if measured."""
 
     seconds: float
+    cpu_seconds: float
     estimates: pd.DataFrame
     megabytes: float = float("nan")
 
@@ -59,10 +59,11 @@ def fit_with_xlogit(log: pd.DataFrame) -> Run:
     full = pd.concat([log.assign(intercept=1.0), outside]).sort_values(["situation", "order"])
     features, chosen, orders, ids = (full[key].to_numpy() for key in (NAMES, "chosen", "order", "situation"))
     model = MultinomialLogit()
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     model.fit(X=features, y=chosen.astype(int), varnames=NAMES, alts=orders, ids=ids, verbose=0)
-    seconds = time.perf_counter() - start
-    return Run(seconds, pd.DataFrame({"estimate": model.coeff_, "std_error": model.stderr}, index=model.coeff_names))
+    seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
+    estimates = pd.DataFrame({"estimate": model.coeff_, "std_error": model.stderr}, index=model.coeff_names)
+    return Run(seconds, cpu_seconds, estimates)
 
 
 def fit_with_disclose(binary: str, path: Path, alpha: str) -> Run:
@@ -70,12 +71,12 @@ def fit_with_disclose(binary: str, path: Path, alpha: str) -> Run:
     command = [binary, "fit", str(path), "--alpha", alpha, "--outside", "0", "--format", "json", "--quiet"]
     output = subprocess.run([sys.executable, "-c", MEASURE, *command], check=True, stdout=subprocess.PIPE, text=True)
     *lines, measured = output.stdout.splitlines()
-    seconds, peak = map(float, measured.split())
+    seconds, cpu_seconds, peak = map(float, measured.split())
     estimates = pd.DataFrame(map(json.loads, lines)).set_index("parameter")
-    return Run(seconds, estimates[["estimate", "std_error"]].astype(float), peak / 1e6)
+    return Run(seconds, cpu_seconds, estimates[["estimate", "std_error"]].astype(float), peak / 1e6)
 
 
-def main(binary: str, rows: int) -> None:
+def main(binary: str, rows: int = 1_000_000, repeats: int = 3) -> None:
     """Print the fastest of a few runs of each, and fail if the estimates differ."""
     log = make_log(rows)
     runs: dict[str, list[Run]] = {}
@@ -83,7 +84,7 @@ def main(binary: str, rows: int) -> None:
         feather, csv = Path(folder, "log.arrow"), Path(folder, "log.csv")
         log.to_feather(feather)
         log.to_csv(csv, index=False)
-        for _ in range(REPEATS):
+        for _ in range(repeats):
             for name, run in {
                 "xlogit": fit_with_xlogit(log),
                 "disclose, Feather": fit_with_disclose(binary, feather, "1"),
@@ -91,11 +92,14 @@ def main(binary: str, rows: int) -> None:
                 "disclose, Feather, alpha fitted": fit_with_disclose(binary, feather, "fit"),
             }.items():
                 runs.setdefault(name, []).append(run)
-    best = {name: min(repeats, key=lambda run: run.seconds) for name, repeats in runs.items()}
+    best = {name: min(tries, key=lambda run: run.seconds) for name, tries in runs.items()}
     theirs, ours = best["xlogit"], best["disclose, Feather"]
-    table = {name: (run.seconds, run.megabytes, theirs.seconds / run.seconds) for name, run in best.items()}
+    table = {
+        name: (run.seconds, run.cpu_seconds, run.megabytes, theirs.seconds / run.seconds) for name, run in best.items()
+    }
+    headings = ["seconds", "CPU seconds", "peak MB", "times as fast"]
     print(f"{len(log):,} rows")
-    print(pd.DataFrame(table, index=["seconds", "peak MB", "times xlogit"]).T.round(2).to_string(na_rep=""))
+    print(pd.DataFrame(table, index=headings).T.round(2).to_string(na_rep=""))
     difference = (ours.estimates.loc[NAMES] - theirs.estimates.loc[NAMES]).abs().max(skipna=False)
     print(f"largest difference: estimates {difference['estimate']:.1e}, standard errors {difference['std_error']:.1e}")
     if not (difference < 1e-4).all():
@@ -103,6 +107,6 @@ def main(binary: str, rows: int) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (2, 3):
+    if len(sys.argv) not in (2, 3, 4):
         sys.exit(__doc__)
-    main(sys.argv[1], int(sys.argv[2]) if len(sys.argv) == 3 else 1_000_000)
+    main(sys.argv[1], *map(int, sys.argv[2:]))

@@ -57,7 +57,7 @@ func Parse(files *token.FileSet, name, text string) (*Cell, error) {
 	declarations := parse("", parts.declarations, "")
 	statements := parse("func _() {", parts.statements, "\n}")
 	if first != nil {
-		if lines := strings.Split(strings.TrimRight(text, " \t\r\n"), "\n"); first.Pos.Line > len(lines) || first.Pos.Filename != name {
+		if lines := strings.Split(strings.TrimRight(text, " \t\r\n"), "\n"); first.Pos.Line > len(lines) || strings.HasSuffix(first.Msg, "'EOF'") {
 			first.Pos = token.Position{Filename: name, Line: len(lines), Column: len(lines[len(lines)-1]) + 1}
 			first.Msg = "unexpected end of the cell"
 		}

@@ -23,7 +23,8 @@ type layout struct {
 	variables  map[string]types.Type
 	statements []ast.Stmt
 	extra      []ast.Decl
-	bodies     bool // functions' bodies are checked too
+	instances  []types.Type // of generic types, whose methods are to be compiled
+	bodies     bool         // functions' bodies are checked too
 }
 
 type checked struct {
@@ -69,6 +70,10 @@ func (d *draft) checkOnce(l layout) *checked {
 	for _, name := range slices.Sorted(maps.Keys(l.variables)) {
 		spec := &ast.ValueSpec{Names: []*ast.Ident{ast.NewIdent(name)}, Type: writer.write(l.variables[name])}
 		variables = append(variables, &ast.GenDecl{Tok: token.VAR, Specs: []ast.Spec{spec}})
+	}
+	for i, instance := range l.instances {
+		spec := &ast.TypeSpec{Name: ast.NewIdent(fmt.Sprint(mark, "instance", i)), Assign: 1, Type: writer.write(instance)}
+		variables = append(variables, &ast.GenDecl{Tok: token.TYPE, Specs: []ast.Spec{spec}})
 	}
 	addFile(nil, variables...)
 	parameter := &ast.Field{Names: []*ast.Ident{ast.NewIdent(actionName)}, Type: writer.write(actionsType)}

@@ -126,7 +126,9 @@ func (s *Session) compile(name, text string, host Host) (d *draft, err error) {
 	}
 	d.layouts = layoutsOf(first.pkg)
 	d.typeBindings(first)
-	if affected := d.affectedTypes(); len(affected) > 0 {
+	affected := d.affectedTypes()
+	instances := d.instancesOf(affected)
+	if len(affected) > 0 {
 		d.gather(affected)
 		d.layouts = layoutsOf(d.check(layout{variables: d.earlierVariables()}).pkg)
 	}
@@ -136,7 +138,12 @@ func (s *Session) compile(name, text string, host Host) (d *draft, err error) {
 	if err != nil {
 		return nil, err
 	}
-	final := d.check(layout{variables: variables, statements: statements, bodies: true})
+	last := layout{variables: variables, statements: statements, instances: instances, bodies: true}
+	final := d.check(last)
+	if len(final.errors) > 0 && len(instances) > 0 { // a type argument may no longer fit
+		last.instances = nil
+		final = d.check(last)
+	}
 	if len(final.errors) > 0 {
 		return nil, d.explain(final)
 	}

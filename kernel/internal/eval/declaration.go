@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/printer"
 	"go/token"
+	"go/types"
 	"maps"
 	"slices"
 	"strings"
@@ -80,15 +81,17 @@ func mentioned(into nameSet, node ast.Node) nameSet {
 	return into
 }
 
-// text is the same for declarations that differ only in comments and in layout.
+// text tells whether a declaration has changed, whatever its doc comment.
 func (d *declaration) text() string {
 	var out strings.Builder
 	node := d.node
 	if function, ok := node.(*ast.FuncDecl); ok {
 		node = withBody(function, function.Body)
+	} else {
+		node = &ast.GenDecl{Tok: token.CONST, Specs: node.(*ast.GenDecl).Specs}
 	}
 	_ = printer.Fprint(&out, machine.Files(), node) // a Builder does not fail
-	return strings.Join(strings.Fields(unmark(out.String())), "")
+	return unmark(out.String())
 }
 
 func withBody(function *ast.FuncDecl, body *ast.BlockStmt) *ast.FuncDecl {
@@ -200,6 +203,23 @@ func (d *draft) affectedTypes() nameSet {
 		}
 	}
 	return withMethods
+}
+
+// instancesOf returns the known instances of generic types, and adds their arguments' names to names.
+func (d *draft) instancesOf(names nameSet) (instances []types.Type) {
+	for _, instance := range d.session.instances {
+		if names[instance.Obj().Name()] {
+			instances = append(instances, instance)
+		}
+	}
+	for _, instance := range instances {
+		for named := range machine.NamedIn(instance) {
+			if fromCell(named) {
+				names[named.Obj().Name()] = true
+			}
+		}
+	}
+	return instances
 }
 
 // staleFunctions returns a note for each variable whose function keeps code that the cell replaces.

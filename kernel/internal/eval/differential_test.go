@@ -88,6 +88,7 @@ func TestCellsComputeWhatCompiledGoComputes(t *testing.T) {
 	if len(snippets) < 150 {
 		t.Fatalf("only %d snippets", len(snippets))
 	}
+	snippets = append(snippets, operatorSnippets()...)
 	outputs := compiledOutputs(t, snippets)
 	for i, snippet := range snippets {
 		t.Run(snippet.name, func(t *testing.T) {
@@ -109,7 +110,7 @@ func TestCellsComputeWhatCompiledGoComputes(t *testing.T) {
 					got += n.run(code + "\n_ = 0") // so that no value is shown
 				}
 				if got != want {
-					t.Errorf("%s:\n%s\ncompiled:\n%s", way, got, want)
+					t.Fatalf("%s:\n%s", way, difference(got, want))
 				}
 			}
 			whole, split := newNotebook(t), newNotebook(t)
@@ -119,4 +120,15 @@ func TestCellsComputeWhatCompiledGoComputes(t *testing.T) {
 			compare("split, run again", split, cells...)
 		})
 	}
+}
+
+// difference returns the first few lines that differ.
+func difference(got, want string) (text string) {
+	a, b := strings.Split(got, "\n"), strings.Split(want, "\n")
+	for i := 0; i < max(len(a), len(b)) && len(text) < 600; i++ {
+		if x, y := append(a[min(i, len(a)):], "")[0], append(b[min(i, len(b)):], "")[0]; x != y {
+			text += fmt.Sprintf("cell:     %s\ncompiled: %s\n", x, y)
+		}
+	}
+	return text
 }

@@ -69,13 +69,15 @@ type Session struct {
 	names
 	sources map[string]string // each cell's text by its name
 	serial  int
+	// instances has every instance of a generic type that a cell has used.
+	instances map[machine.Key]*types.Named
 }
 
 // New returns a session with only the predeclared names.
 func New() *Session {
 	s := &Session{
 		names:   names{map[string]*declaration{}, map[string]*variable{}, map[string]string{}, map[string]string{}, nil},
-		sources: map[string]string{},
+		sources: map[string]string{}, instances: map[machine.Key]*types.Named{},
 	}
 	if err := s.Execute(machine.Begin(), preludeName, prelude, nil); err != nil {
 		panic(err)
@@ -104,6 +106,9 @@ func (s *Session) Execute(run *machine.Run, name, text string, host Host) *Error
 		slots = append(slots, v.slot)
 	}
 	d.program.Commit(slots)
+	for _, instance := range d.program.Instances {
+		s.instances[machine.Layout(instance)] = instance
+	}
 	for _, note := range notes {
 		host.Warn(note)
 	}

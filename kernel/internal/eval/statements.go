@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
@@ -191,14 +192,16 @@ func (d *draft) useResults(statement *ast.ExprStmt, info *types.Info) ast.Stmt {
 		d.setsErr = false
 	}
 	return d.act(func(values ...any) {
-		if fails {
-			if err := values[len(values)-1]; err != nil {
-				d.failure = &machine.Failure{Name: "Error", Message: fmt.Sprint(err), Trace: []machine.Place{{Position: machine.Files().Position(statement.Pos())}}}
-				return
-			}
-			values = values[:len(values)-1]
+		var err any
+		if last := values[len(values)-1]; fails {
+			err, values = last, values[:len(values)-1]
+		} else if chain, ok := last.(interface{ Error() error }); ok && !reflect.ValueOf(last).IsZero() {
+			err = chain.Error() // a chain of table operations keeps its first error
 		}
-		if !counts && !d.cell.Quiet && len(values) > 0 {
+		if err != nil {
+			place := machine.Place{Position: machine.Files().Position(statement.Pos())}
+			d.failure = &machine.Failure{Name: "Error", Message: fmt.Sprint(err), Trace: []machine.Place{place}}
+		} else if !counts && !d.cell.Quiet && len(values) > 0 {
 			d.show(values)
 		}
 	}, statement.X)

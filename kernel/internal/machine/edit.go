@@ -138,6 +138,22 @@ func (e *editor) rewriteInstruction(instruction ssa.Instruction) {
 			e.replaced[in] = e.hook("assert", in.Type(), in.X, example(in.X.Type()), example(in.AssertedType), literal(in.CommaOk))
 			return
 		}
+	case *ssa.BinOp:
+		_, isConstant := in.Y.(*ssa.Const)
+		switch in.X.Type().Underlying().(type) {
+		case *types.Struct, *types.Array, *types.Chan:
+			in.Y = e.hook("comparable", in.X.Type(), in.X, in.Y, literal(false))
+		case *types.Interface:
+			if !isConstant {
+				in.Y = e.hook("comparable", in.X.Type(), in.X, in.Y, literal(true))
+			}
+		case *types.Basic:
+			if _, both := in.X.(*ssa.Const); both || isConstant && (in.Op == token.SHL || in.Op == token.SHR) && constant.Sign(in.Y.(*ssa.Const).Value) < 0 {
+				e.hideConstant(&in.Y)
+			}
+		}
+	case *ssa.Convert:
+		e.hideConstant(&in.X)
 	case *ssa.Store:
 		if target, ok := in.Addr.(*ssa.FieldAddr); ok && e.inCell && isCompiledStruct(target.X.Type()) {
 			e.guard(&in.Val)
@@ -158,6 +174,14 @@ func (e *editor) rewriteInstruction(instruction ssa.Instruction) {
 	e.emit(instruction)
 }
 
+// hideConstant keeps ixgo from working out an operation as it compiles. It would divide by zero
+// in a branch that never runs, and round an integer twice on its way to float32.
+func (e *editor) hideConstant(operand *ssa.Value) {
+	if _, ok := (*operand).(*ssa.Const); ok {
+		*operand = e.hook("identity", (*operand).Type(), *operand)
+	}
+}
+
 func (e *editor) rewriteCall(call *ssa.Call) {
 	common := &call.Call
 	if builtin, ok := common.Value.(*ssa.Builtin); ok {
@@ -165,6 +189,11 @@ func (e *editor) rewriteCall(call *ssa.Call) {
 		case "recover":
 			e.replaced[call] = e.hook("recover", call.Type())
 			return
+		case "min", "max":
+			if kind := call.Type().Underlying().(*types.Basic); kind.Info()&types.IsFloat != 0 || kind.Kind() == types.Uintptr {
+				e.replaced[call] = e.hook("extreme", call.Type(), append([]ssa.Value{literal(builtin.Name() == "max")}, common.Args...)...)
+				return
+			}
 		case "delete", "clear":
 			defer e.useMap(common.Args[0], true)()
 		}

@@ -1,7 +1,6 @@
 package machine
 
 import (
-	"fmt"
 	"reflect"
 	"runtime"
 
@@ -15,6 +14,7 @@ const hookPath = "internal/hook"
 func registerHooks() {
 	hooks := map[string]ixgo.DirectCallAdapter{
 		"address": addressHook, "method": methodHook, "assert": assertHook, "recover": recoverHook,
+		"comparable": comparableHook, "extreme": extremeHook, "identity": identityHook,
 		"enter": enterHook, "loop": loopHook, "resume": resumeHook, "patience": patienceHook,
 		"spawn": spawnHook, "guard": guardHook,
 		"send": sendHook, "receive": receiveHook, "stopSignal": stopSignalHook, "selected": selectedHook,
@@ -37,63 +37,6 @@ func methodHook(c hookCall) {
 		panic(nilDereference)
 	}
 	c.SetResult(findMethod(methodKey{reflect.TypeOf(receiver), argument[string](c, 1)}))
-}
-
-// assertHook takes a value, examples of its static and asserted types, and whether the
-// assertion has a second result.
-func assertHook(c hookCall) {
-	value, target := argument[any](c, 0), reflect.TypeOf(argument[any](c, 2)).Elem()
-	result, ok := assert(value, target)
-	switch {
-	case argument[bool](c, 3):
-		if !ok {
-			result = reflect.Zero(target).Interface()
-		}
-		c.SetResult(ixgo.Tuple{result, ok})
-	case ok:
-		c.SetResult(result)
-	default:
-		panic(ixgo.PlainError("interface conversion: " + mismatch(reflect.TypeOf(argument[any](c, 1)).Elem(), reflect.TypeOf(value), target)))
-	}
-}
-
-// assert treats the editions of a type as one.
-func assert(value any, target reflect.Type) (result any, ok bool) {
-	actual := reflect.TypeOf(value)
-	switch {
-	case actual == nil:
-		return nil, false
-	case actual == target:
-		return value, true
-	case target.Kind() == reflect.Interface:
-		if current := newest(actual); current != actual && current.Implements(newest(target)) {
-			return reinterpret(value, current), true
-		}
-		return value, actual.Implements(target)
-	case actual.Kind() == target.Kind() && newest(actual) == newest(target):
-		return reinterpret(value, target), true
-	}
-	return nil, false
-}
-
-// mismatch words a failed assertion as Go does.
-func mismatch(static, actual, target reflect.Type) string {
-	switch {
-	case actual == nil && target.Kind() == reflect.Interface:
-		return fmt.Sprintf("interface is nil, not %v", target)
-	case actual == nil:
-		return fmt.Sprintf("%v is nil, not %v", static, target)
-	case target.Kind() == reflect.Interface:
-		for method := range target.Methods() {
-			if _, ok := actual.MethodByName(method.Name); !ok {
-				return fmt.Sprintf("%v is not %v: missing method %s", actual, target, method.Name)
-			}
-		}
-		return fmt.Sprintf("%v is not %v", actual, target)
-	case actual.String() == target.String():
-		return fmt.Sprintf("%v is %v, not %v (types from different declarations)", static, actual, target)
-	}
-	return fmt.Sprintf("%v is %v, not %v", static, actual, target)
 }
 
 // recoverHook is the built-in recover. It cannot stop an interrupt.

@@ -37,7 +37,36 @@ var interpreter = sync.OnceValue(func() *ixgo.Context {
 func Files() *token.FileSet { return interpreter().FileSet }
 
 // Importer gives the packages that are compiled in.
-func Importer() types.Importer { return interpreter().Importer }
+func Importer() types.Importer { return importer{} }
+
+type importer struct{}
+
+var imported = map[string]*types.Package{}
+
+func (importer) Import(path string) (pkg *types.Package, err error) {
+	if imported[path] == nil {
+		if pkg, err = interpreter().Importer.Import(path); err != nil {
+			return nil, err
+		}
+		imported[path] = pkg
+		for _, name := range pkg.Scope().Names() {
+			if function, ok := pkg.Scope().Lookup(name).(*types.Func); ok && !interpreted(function.Pkg()) {
+				unnameIterators(function.Signature().Results())
+			}
+		}
+	}
+	return imported[path], nil
+}
+
+// unnameIterators lets slices.Collect take a compiled function's iter.Seq, which reflection
+// describes as a plain type with brackets in its name.
+func unnameIterators(results *types.Tuple) {
+	for result := range results.Variables() {
+		if named, ok := result.Type().(*types.Named); ok && named.Obj().Pkg() != nil && named.Obj().Pkg().Path() == "iter" {
+			*result = *types.NewParam(token.NoPos, nil, "", named.Underlying())
+		}
+	}
+}
 
 // interpreted tells cells, and the generic packages that ixgo keeps as source, from compiled code.
 func interpreted(pkg *types.Package) bool {
@@ -60,6 +89,8 @@ type Program struct {
 	interp  *ixgo.Interp
 	loader  *loader
 	methods []compiledMethod
+	// Instances has the instances of the cells' generic types that the program has code for.
+	Instances []*types.Named
 }
 
 // Load compiles a cell.
@@ -91,6 +122,9 @@ func Load(source Source) (program *Program, err error) {
 	for _, named := range rewriter.named {
 		if mentionsOnly(named, source.Package) {
 			program.loader.declare(named)
+			if named.TypeArgs().Len() > 0 && named.Obj().Pkg() == source.Package {
+				program.Instances = append(program.Instances, named)
+			}
 		}
 	}
 	return program, program.interp.RunInit()

@@ -1,6 +1,7 @@
 package symbols
 
-// The standard packages that cells can use. ixgo ships their tables.
+// The standard packages that cells can use. ixgo ships their tables. Its log is interpreted,
+// and would forget its settings with each cell, so log is in packages.txt.
 import (
 	_ "github.com/goplus/ixgo/directcall/math" // calls without reflection
 	_ "github.com/goplus/ixgo/pkg/bufio"
@@ -26,7 +27,6 @@ import (
 	_ "github.com/goplus/ixgo/pkg/io"
 	_ "github.com/goplus/ixgo/pkg/io/fs"
 	_ "github.com/goplus/ixgo/pkg/iter"
-	_ "github.com/goplus/ixgo/pkg/log"
 	_ "github.com/goplus/ixgo/pkg/maps"
 	_ "github.com/goplus/ixgo/pkg/math"
 	_ "github.com/goplus/ixgo/pkg/math/big"

@@ -124,7 +124,7 @@ func TestBadModelFilesAreRefused(t *testing.T) {
 		`no row for the parameter "alpha"`: table.Head(3),
 		`no column "outside"`:              table.Drop("outside"),
 		`"fee" stands twice`:               table.With(arrowio.Col("parameter", []string{"intercept", "fee", "fee", "alpha"})),
-		`column "estimate" has no value`:       table.Drop("estimate").Rename("std_error", "estimate"),
+		`column "estimate" has no value`:   table.Drop("estimate").Rename("std_error", "estimate"),
 	} {
 		path := filepath.Join(t.TempDir(), "fit.csv")
 		if err := spoiled.Write(path); err != nil {

@@ -26,7 +26,8 @@ demo: kernel ## Run the quickstart notebook and print its table
 	$(PY) notebooks/runner.py --print notebooks/01-quickstart.ipynb
 
 lab: kernel ## Open the notebooks in JupyterLab
-	PATH="$(CURDIR)/bin:$(CURDIR)/$(VENV)/bin:$$PATH" $(PY) -m jupyterlab notebooks/01-quickstart.ipynb $(LAB_FLAGS)
+	PATH="$(CURDIR)/bin:$(CURDIR)/$(VENV)/bin:$$PATH" $(PY) -m jupyterlab notebooks/01-quickstart.ipynb \
+		--ServerApp.root_dir=. $(if $(filter 0,$(shell id -u)),--allow-root) $(LAB_FLAGS)
 
 notebooks: kernel $(VENV)/.installed-test ## Refresh the outputs of all notebooks, or of ONLY=path
 	PATH="$(CURDIR)/bin:$$PATH" $(PY) notebooks/runner.py $(ONLY)

@@ -13,6 +13,13 @@ import (
 	"github.com/disclose/disclose/kernel/internal/symbols"
 )
 
+// TestTypesHaveOneIdentity is the first test to load study, and does so before solvers.
+func TestTypesHaveOneIdentity(t *testing.T) {
+	if got := newNotebook(t).run(`len(study.Plan{Custom: map[string]solvers.Func{"a": solvers.Auto}}.Custom)`); got != "1\n" {
+		t.Error(got)
+	}
+}
+
 // In a transcript, "> " begins a cell and ". " continues it. The other lines are its output,
 // where a last line "..." stands for any more.
 func TestTranscripts(t *testing.T) {

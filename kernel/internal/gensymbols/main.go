@@ -14,6 +14,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/disclose/disclose/internal/atomicfile"
@@ -24,7 +25,7 @@ const suffix = "_table.go"
 // listed is what `go list` says of a package.
 type listed struct {
 	ImportPath, Dir, Export string
-	GoFiles                 []string
+	GoFiles, Deps           []string
 	Module                  *struct{ Main bool }
 	Error                   *struct{ Err string }
 	DepsErrors              []struct{ Err string }
@@ -55,6 +56,13 @@ func generate(dir string) (map[string][]byte, error) {
 	imports := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) {
 		return os.Open(exports[path])
 	})
+	standard, err := os.ReadFile(filepath.Join(dir, "std.go"))
+	if err != nil {
+		return nil, err
+	}
+	lacksTable := func(path string) bool {
+		return exports[path] == "" && !bytes.Contains(standard, []byte("ixgo/pkg/"+path+`"`))
+	}
 	tables := map[string][]byte{}
 	for _, p := range packages {
 		switch {
@@ -68,7 +76,7 @@ func generate(dir string) (map[string][]byte, error) {
 			return nil, fmt.Errorf("%s does not compile: %w", p.ImportPath, err)
 		}
 		var source bytes.Buffer
-		writeTable(&source, pkg)
+		writeTable(&source, pkg, slices.DeleteFunc(p.Deps, lacksTable))
 		if err := writeDocs(&source, p); err != nil {
 			return nil, err
 		}
@@ -88,7 +96,7 @@ func list(dir string) (packages []listed, err error) {
 	if err != nil {
 		return nil, err
 	}
-	args := []string{"list", "-e", "-export", "-json=ImportPath,Dir,Export,GoFiles,Module,Error,DepsErrors"}
+	args := []string{"list", "-e", "-export", "-json=ImportPath,Dir,Export,GoFiles,Deps,Module,Error,DepsErrors"}
 	for line := range strings.Lines(string(text)) {
 		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
 			args = append(args, line)

@@ -9,14 +9,18 @@ import (
 )
 
 var sections = []struct{ field, element string }{
-	{"Interfaces", "reflect.Type"}, {"NamedTypes", "reflect.Type"}, {"AliasTypes", "reflect.Type"},
+	{"Deps", "string"}, {"Interfaces", "reflect.Type"}, {"NamedTypes", "reflect.Type"}, {"AliasTypes", "reflect.Type"},
 	{"Vars", "reflect.Value"}, {"Funcs", "reflect.Value"},
 	{"TypedConsts", "ixgo.TypedConst"}, {"UntypedConsts", "ixgo.UntypedConst"},
 }
 
 // writeTable writes the file up to the argument of register that holds the docs.
-func writeTable(out *bytes.Buffer, pkg *types.Package) {
+// ixgo loads deps first; a type from a package that is not loaded yet would get two identities.
+func writeTable(out *bytes.Buffer, pkg *types.Package, deps []string) {
 	entries := map[string][]string{}
+	for _, path := range deps {
+		entries["Deps"] = append(entries["Deps"], fmt.Sprintf("%q: Name(%[1]q),\n", path))
+	}
 	for _, name := range pkg.Scope().Names() {
 		if object := pkg.Scope().Lookup(name); object.Exported() {
 			field, value := entry(object)

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"encoding/csv"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/internal/random"
 	"github.com/disclose/disclose/internal/testmarket"
 	"github.com/disclose/disclose/market"
 )
@@ -193,32 +195,46 @@ func FuzzLabelsSurviveCSV(f *testing.F) {
 	})
 }
 
-// FuzzSniffing wants a table that can be saved and read again, or an error that no recovered panic made.
 func FuzzSniffing(f *testing.F) {
 	for _, content := range csvVariants() {
-		f.Add(content)
+		f.Add([]byte(content))
 	}
-	f.Add("driver,o1,o2\na,1,\n")
-	f.Add("a\n01/02/2013 1:00 PM\n")
-	f.Fuzz(func(t *testing.T, content string) {
-		if strings.HasPrefix(content, "\xff\xff") || strings.HasPrefix(content, "ARROW1") || strings.HasPrefix(content, "PAR1") {
-			t.Skip()
+	f.Add([]byte("driver,o1,o2\na,1,\n"))
+	f.Add([]byte("a\n01/02/2013 1:00 PM\n"))
+	f.Fuzz(func(t *testing.T, content []byte) { checkText(t, content) })
+}
+
+func TestGarbledText(t *testing.T) {
+	variants := csvVariants()
+	for i, name := range slices.Sorted(maps.Keys(variants)) {
+		rng := random.Stream(1, i)
+		for range garbleRounds {
+			checkText(t, garble(rng, []byte(variants[name]), "\",;|\t\r\n .-='`0\x00\xff"))
 		}
-		table, err := arrowio.Decode(strings.NewReader(content))
-		if err != nil {
-			if strings.Contains(err.Error(), "(runtime error") {
-				t.Fatal(err)
-			}
+	}
+}
+
+// checkText wants a table that can be saved and read again, or an error that no recovered panic made.
+func checkText(t *testing.T, content []byte) {
+	for _, magic := range []string{"\xff\xff", "ARROW1", "PAR1"} {
+		if bytes.HasPrefix(content, []byte(magic)) {
 			return
 		}
-		_, _ = arrowio.ToMarkets(table)
-		_, _ = table.Times(table.Names()[0])
-		var saved bytes.Buffer
-		if err := table.Encode(&saved, arrowio.Stream); err != nil {
-			t.Fatal(err)
+	}
+	table, err := arrowio.Decode(bytes.NewReader(content))
+	if err != nil {
+		if strings.Contains(err.Error(), "(runtime error") {
+			t.Fatalf("%q: %v", content, err)
 		}
-		if again := testmarket.Must(arrowio.Decode(&saved))(t); !reflect.DeepEqual(again.Records(), table.Records()) {
-			t.Errorf("%q came back as %q", table.Records(), again.Records())
-		}
-	})
+		return
+	}
+	_, _ = arrowio.ToMarkets(table)
+	_, _ = table.Times(table.Names()[0])
+	var saved bytes.Buffer
+	if err := table.Encode(&saved, arrowio.Stream); err != nil {
+		t.Fatalf("%q: %v", content, err)
+	}
+	if again := testmarket.Must(arrowio.Decode(&saved))(t); !reflect.DeepEqual(again.Records(), table.Records()) {
+		t.Fatalf("%q came back as %q", table.Records(), again.Records())
+	}
 }

@@ -4,12 +4,16 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io"
+	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/disclose/disclose/arrowio"
+	"github.com/disclose/disclose/internal/random"
 	"github.com/disclose/disclose/internal/testmarket"
 )
 
@@ -37,26 +41,76 @@ func TestAFileCutOffAnywhereIsRefused(t *testing.T) {
 	}
 }
 
-// FuzzDamagedFiles wants an error or a table that can be used: no panic, hang or huge allocation.
-func FuzzDamagedFiles(f *testing.F) {
-	for _, format := range binaryFormats {
-		f.Add(encodedTable(f, format))
-		var content bytes.Buffer
-		if err := arrowio.EncodeMarkets(&content, format, everyKindOfMarket(f)...); err != nil {
-			f.Fatal(err)
+// garbleRounds is how many random changes each sample file gets.
+const garbleRounds = 40
+
+// garble changes, repeats or drops a few bytes. Half of the new bytes come from telling.
+func garble(rng *rand.Rand, content []byte, telling string) []byte {
+	content = slices.Clone(content)
+	for range 1 + rng.IntN(4) {
+		switch at := rng.IntN(len(content)); rng.IntN(12) {
+		case 0:
+			content = slices.Insert(content, at, content[at])
+		case 1:
+			content = slices.Delete(content, at, at+1)
+		case 2, 3, 4, 5, 6:
+			content[at] = telling[rng.IntN(len(telling))]
+		default:
+			content[at] = byte(rng.Uint32())
 		}
-		f.Add(content.Bytes())
 	}
-	f.Fuzz(func(t *testing.T, content []byte) {
-		table, err := arrowio.Decode(bytes.NewReader(content))
-		if err != nil || table.NumRows() > 1000 {
-			return
+	return content
+}
+
+func binarySamples(t testing.TB) (samples [][]byte) {
+	for _, format := range binaryFormats {
+		var content bytes.Buffer
+		if err := arrowio.EncodeMarkets(&content, format, everyKindOfMarket(t)...); err != nil {
+			t.Fatal(err)
 		}
-		_, _ = arrowio.ToMarkets(table)
-		if got := len(table.Records()); got != table.NumRows()+1 {
-			t.Errorf("%d records for %d rows", got, table.NumRows())
+		samples = append(samples, encodedTable(t, format), content.Bytes())
+	}
+	return samples
+}
+
+func FuzzDamagedFiles(f *testing.F) {
+	for _, sample := range binarySamples(f) {
+		f.Add(sample)
+	}
+	f.Fuzz(func(t *testing.T, content []byte) { checkDamaged(t, content) })
+}
+
+func TestGarbledFiles(t *testing.T) {
+	for i, sample := range binarySamples(t) {
+		rng := random.Stream(1, i)
+		for range 10 * garbleRounds {
+			checkDamaged(t, garble(rng, sample, "\x00\x01\x7f\x80\xff"))
 		}
-	})
+	}
+}
+
+// In a Parquet footer these bytes turn a column's physical type into one that its annotation does not fit.
+func TestParquetWithMismatchedTypes(t *testing.T) {
+	whole := encodedTable(t, arrowio.Parquet)
+	for at := range whole {
+		for _, physicalType := range []byte{0, 2, 4, 10} {
+			if at > 0 && whole[at-1] == 0x15 { // the header of an integer field
+				checkDamaged(t, slices.Concat(whole[:at], []byte{physicalType}, whole[at+1:]))
+			}
+		}
+	}
+}
+
+// checkDamaged wants an error or a table that can be used and saved: no panic, hang or huge allocation.
+func checkDamaged(t *testing.T, content []byte) {
+	table, err := arrowio.Decode(bytes.NewReader(content))
+	if err != nil || table.NumRows() > 1000 {
+		return
+	}
+	_, _ = arrowio.ToMarkets(table)
+	if err := table.Encode(io.Discard, arrowio.CSV); err != nil {
+		t.Errorf("%q: %v", content, err)
+	}
 }
 
 func TestLimitsOfText(t *testing.T) {

@@ -1,7 +1,6 @@
 package arrowio
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -67,6 +66,7 @@ type marketReader struct {
 	wide    *wideForm // nil for the long form
 
 	first     *Table // for its source and metadata
+	notes     []marketNotes
 	names     members
 	instances []*instance
 	pairs     int
@@ -118,9 +118,14 @@ func lacks(names []string, what, ours string) error {
 	return fmt.Errorf("there is no %s; the columns are %s. Name yours with --column %s=NAME (ReadOptions.Columns)", what, colname.List(names), ours)
 }
 
-func (r *marketReader) add(batch *Table) error {
+func (r *marketReader) add(batch *Table) (err error) {
 	if r.first == nil {
 		r.first = &Table{metadata: batch.metadata, source: batch.source}
+		if r.notes, err = parseMarketNotes(batch.metadata); err != nil {
+			return batch.errorf("%w", err)
+		}
+	} else if len(r.instances) == 1 && (len(r.notes) == 1 || batch.lookup(instanceName) == nil) {
+		r.instances[0].reserve(batch.source.totalRows)
 	}
 	if batch.source.totalRows > market.MaxPairs {
 		return batch.errorf("%w", errTooManyPairs)
@@ -144,8 +149,11 @@ func (r *marketReader) finish() ([]*market.Market, error) {
 	for _, in := range r.instances {
 		in.integerName, in.members[ofDriver].integer, in.members[ofOrder].integer = r.integer.Name, r.integer.Drivers, r.integer.Orders
 	}
-	if err := cmp.Or(r.names.checkSpellings(instanceName), r.restore()); err != nil {
+	if err := r.names.checkSpellings(instanceName); err != nil {
 		return nil, r.first.errorf("%w", err)
+	}
+	if r.wide == nil {
+		r.restore()
 	}
 	if len(r.instances) == 0 {
 		r.instanceNamed("")
@@ -164,12 +172,8 @@ func (r *marketReader) finish() ([]*market.Market, error) {
 }
 
 // restore applies the metadata. If the rows are still those that were written, markets with no rows come back too.
-func (r *marketReader) restore() error {
-	notes, err := parseMarketNotes(r.first.metadata)
-	if err != nil || r.wide != nil {
-		return err
-	}
-	pairs, withRows := 0, 0
+func (r *marketReader) restore() {
+	notes, pairs, withRows := r.notes, 0, 0
 	for _, n := range notes {
 		if pairs += n.Pairs; r.names.has(n.Name) {
 			withRows++
@@ -187,5 +191,4 @@ func (r *marketReader) restore() error {
 	if len(rank) > withRows {
 		slices.SortStableFunc(r.instances, func(a, b *instance) int { return rank[a] - rank[b] })
 	}
-	return nil
 }

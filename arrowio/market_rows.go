@@ -147,6 +147,17 @@ func (r *marketReader) addLong(batch *Table) error {
 	return nil
 }
 
+// reserve makes room for a known number of pairs, which spares the copies of growing.
+func (in *instance) reserve(pairs int) {
+	more := max(0, pairs-len(in.pairDriver))
+	in.pairDriver, in.pairOrder = slices.Grow(in.pairDriver, more), slices.Grow(in.pairOrder, more)
+	for at, p := range in.numbers {
+		if p.values != nil {
+			in.numbers[at].values = slices.Grow(p.values, more)
+		}
+	}
+}
+
 func (in *instance) addPair(d, o int) {
 	in.pairDriver, in.pairOrder = push(in.pairDriver, int32(d)), push(in.pairOrder, int32(o))
 }

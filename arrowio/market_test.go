@@ -247,13 +247,21 @@ func TestMenusGiveTheObjectiveAndComeBack(t *testing.T) {
 	errorHas(t, err, `no menus for instance "other"`)
 }
 
+func TestMenusMatchAccentsInEitherEncoding(t *testing.T) {
+	m := testmarket.Must(arrowio.ReadMarket(fileWith(t, "driver,order,utility\nJos\u00e9,x,1\n")))(t)
+	if got := testmarket.Must(arrowio.ReadMenus(fileWith(t, "driver,order\nJose\u0301,x\n"), m))(t); !reflect.DeepEqual(got, market.Menus{{0}}) {
+		t.Errorf("menus %v", got)
+	}
+}
+
 func TestBadMenusNameTheirCause(t *testing.T) {
 	m := everyKindOfMarket(t)[2]
 	for content, want := range map[string]string{
-		"driver,order\n6,10\n":       `line 2: the market has no driver "6"`,
-		"driver,order\n5,20\n":       `line 2: order "20" may not be shown to driver "5"`,
-		"driver,order\n5,10\n5,10\n": `line 3: order "10" is twice`,
-		"driver,ride\n5,10\n":        `no column "order"; the columns are "driver", "ride"`,
+		"driver,order\n6,10\n":                     `line 2: the market has no driver "6"`,
+		"driver,order\n5,20\n":                     `line 2: order "20" may not be shown to driver "5"`,
+		"driver,order\n5,10\n5,10\n":               `line 3: order "10" is twice`,
+		"instance,driver,order\n7,5,10\n7.,5,30\n": `line 3: instance "7." is nearly`,
+		"driver,ride\n5,10\n":                      `no column "order"; the columns are "driver", "ride"`,
 	} {
 		_, err := arrowio.ReadMenus(fileWith(t, content), m)
 		errorHas(t, err, want)

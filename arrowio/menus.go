@@ -3,6 +3,9 @@ package arrowio
 import (
 	"encoding/json"
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/disclose/disclose/arrowio/internal/column"
 	"github.com/disclose/disclose/internal/colname"
@@ -156,18 +159,32 @@ func (t *Table) rowsOf(m *market.Market) ([]int, error) {
 		name = c.Text(0)
 	}
 	var rows []int
-	var label []byte
+	isOurs := false
 	for row := range c.Len() {
-		if label = c.AppendText(label[:0], row); string(label) == name {
+		if row == 0 || !c.Repeats(row) {
+			label := c.Text(row)
+			_, isKnown := t.metadata[parametersPrefix+label]
+			switch isOurs = norm.NFC.String(label) == norm.NFC.String(name); {
+			case isOurs:
+			case m.Name() == "":
+				return nil, t.errorAt(row, "the menus are for several instances, and the market has no name to choose by")
+			case !isKnown && looksAlike(label, name): // passing over the row would change the objective unseen
+				return nil, t.errorAt(row, "instance %s is nearly the market's %q: spell them alike", colname.Quote(label), name)
+			}
+		}
+		if isOurs {
 			rows = append(rows, row)
-		} else if m.Name() == "" {
-			return nil, t.errorAt(row, "the menus are for several instances, and the market has no name to choose by")
 		}
 	}
 	if _, wasWritten := t.metadata[parametersPrefix+name]; rows == nil && !wasWritten && m.NumPairs() > 0 {
 		return nil, t.errorf("there are no menus for instance %q; the first are for %s", name, colname.Quote(c.Text(0)))
 	}
 	return rows, nil
+}
+
+func looksAlike(a, b string) bool {
+	plain := func(label string) string { return strings.Trim(norm.NFKC.String(label), " .") }
+	return strings.EqualFold(plain(a), plain(b))
 }
 
 // numbered returns where the labels in these rows of a column are among the market's.
@@ -181,12 +198,12 @@ func (t *Table) numbered(name string, rows []int, labels []string) ([]int, error
 	}
 	numbers := make(map[string]int, len(labels))
 	for i, label := range labels {
-		numbers[label] = i
+		numbers[norm.NFC.String(label)] = i
 	}
 	found := make([]int, len(rows))
 	for i, row := range rows {
 		var ok bool
-		if found[i], ok = numbers[c.Text(row)]; !ok {
+		if found[i], ok = numbers[norm.NFC.String(c.Text(row))]; !ok {
 			return nil, t.errorAt(row, "the market has no %s %s", name, colname.Quote(c.Text(row)))
 		}
 	}

@@ -79,13 +79,16 @@ func (t *Table) numbers(c *column.Column) ([]float64, error) {
 	default:
 		return each(c, c.Float), nil
 	}
-	mark := t.source.dialect.mark(c)
-	return parseEach(t, c, func(row int) (float64, error) {
-		text := c.Text(row)
-		if !mark.Decided() && !t.source.dialect.pointIsDoubtful && !strings.Contains(text, ",") {
-			return numtext.Parse(text, numtext.Point)
+	mark, last := t.source.dialect.mark(c), 0.0
+	return parseEach(t, c, func(row int) (_ float64, err error) {
+		switch text := c.Text(row); {
+		case row > 0 && text == c.Text(row-1):
+		case !mark.Decided() && !t.source.dialect.pointIsDoubtful && !strings.Contains(text, ","):
+			last, err = numtext.Parse(text, numtext.Point)
+		default:
+			last, err = numtext.Parse(text, mark)
 		}
-		return numtext.Parse(text, mark)
+		return last, err
 	})
 }
 

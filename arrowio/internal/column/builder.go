@@ -121,9 +121,13 @@ func (b *Builder) TextSize() int { return len(b.column.bytes) }
 // ReserveText makes room for size more bytes of text.
 func (b *Builder) ReserveText(size int) { b.column.bytes = slices.Grow(b.column.bytes, size) }
 
-// Column returns the rows added so far.
+// Column returns the rows added so far. It panics if some were of another kind, as when a
+// damaged file misstates a type.
 func (b *Builder) Column() *Column {
 	c := b.column
+	if held := [...]int{Float: len(c.floats), Int: len(c.ints), Text: len(c.offsets) - 1, Bool: len(c.ints), Time: len(c.ints)}; held[c.kind] != c.length {
+		panic("a column holds other values than " + c.kind.String())
+	}
 	if len(b.nulls) > 0 {
 		c.valid = slices.Repeat([]byte{0xff}, (c.length+7)/8)
 		for _, row := range b.nulls {
@@ -148,12 +152,24 @@ func Ints(name string, values []int64) *Column {
 
 // Texts returns a column of text with no nulls.
 func Texts(name string, values []string) *Column {
-	return build(name, Text, values, (*Builder).AddText)
+	b, size := NewBuilder(name, Text, len(values)), 0
+	for _, value := range values {
+		size += len(value)
+	}
+	b.ReserveText(size)
+	for _, value := range values {
+		b.AddText(value)
+	}
+	return b.Column()
 }
 
 // Nulls returns a column with no values.
 func Nulls(name string, kind Kind, length int) *Column {
-	return build(name, kind, make([]struct{}, length), func(b *Builder, _ struct{}) { b.AddNull() })
+	b := NewBuilder(name, kind, length)
+	for range length {
+		b.AddNull()
+	}
+	return b.Column()
 }
 
 // Labels returns a column of integers if integer is set and every label is one, and else of text.
@@ -188,14 +204,6 @@ func PlainInt(text string) (int64, bool) {
 	n, err := strconv.ParseInt(text, 10, 64)
 	var buffer [20]byte
 	return n, err == nil && string(strconv.AppendInt(buffer[:0], n, 10)) == text
-}
-
-func build[T any](name string, kind Kind, values []T, add func(*Builder, T)) *Column {
-	b := NewBuilder(name, kind, len(values))
-	for _, value := range values {
-		add(b, value)
-	}
-	return b.Column()
 }
 
 // FromSlice copies a slice of numbers, strings, booleans or times, of pointers to them, or of

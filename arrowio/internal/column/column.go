@@ -177,6 +177,14 @@ func (c *Column) Compare(i, j int) int {
 	return cmp.Compare(c.ints[i], c.ints[j])
 }
 
+// Repeats reports whether row i, which is not the first, is the same as the one before it.
+func (c *Column) Repeats(i int) bool {
+	if c.kind == Float {
+		return math.Float64bits(c.floats[i]) == math.Float64bits(c.floats[i-1])
+	}
+	return c.Compare(i-1, i) == 0
+}
+
 // Renamed returns the column under another name.
 func (c *Column) Renamed(name string) *Column {
 	renamed := *c
@@ -187,6 +195,7 @@ func (c *Column) Renamed(name string) *Column {
 // Take returns the given rows in the given sequence. Row −1 gives a null.
 func (c *Column) Take(rows []int) *Column {
 	b := c.builder(len(rows))
+	b.ReserveText(min(len(c.bytes)/max(c.length, 1)*len(rows), 1<<24))
 	for _, row := range rows {
 		b.AddFrom(c, row)
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/disclose/disclose/arrowio/internal/limit"
 )
@@ -75,20 +74,13 @@ func (r *records) used() int {
 	return n
 }
 
+// fill reads more text. It at least doubles the window, so that a long row is not split again and again.
 func (r *records) fill() error {
-	const least = 1 << 18
-	r.storage = slices.Grow(append(r.storage[:0], r.window...), max(least, len(r.window)))
-	r.window = r.storage
-	for len(r.window) < cap(r.window) {
-		n, err := r.from.Read(r.window[len(r.window):cap(r.window)])
-		if r.window = r.window[:len(r.window)+n]; err == io.EOF {
-			r.atEnd = true
-			break
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
+	wanted := int64(max(1<<18, len(r.window)))
+	buffer := bytes.NewBuffer(append(r.storage[:0], r.window...))
+	size, err := buffer.ReadFrom(io.LimitReader(r.from, wanted))
+	r.storage, r.window, r.atEnd = buffer.Bytes(), buffer.Bytes(), size < wanted
+	return err
 }
 
 // split cuts the first row of the window into cells. It reports false if the row goes on past the window.

@@ -22,6 +22,7 @@ type Writer struct {
 	To        io.Writer
 	Delimiter byte
 	started   bool
+	buffer    []byte
 }
 
 // Write writes a batch of rows, after the header if it is the first.
@@ -29,7 +30,7 @@ func (w *Writer) Write(columns []*column.Column) error {
 	if len(columns) == 0 {
 		return nil
 	}
-	var out []byte
+	out, above := w.buffer[:0], make([][]byte, len(columns))
 	if !w.started {
 		for _, c := range columns {
 			out = append(appendText(out, c.Name()), w.Delimiter)
@@ -37,17 +38,21 @@ func (w *Writer) Write(columns []*column.Column) error {
 		out[len(out)-1], w.started = '\n', true
 	}
 	for row := range columns[0].Len() {
-		for _, c := range columns {
-			// Unquoted, a lone null would be an empty line, which readers skip.
-			if isNull := c.IsNull(row); c.Kind() == column.Text && !isNull || isNull && len(columns) == 1 {
+		for i, c := range columns {
+			start := len(out)
+			switch isNull := c.IsNull(row); {
+			case row > 0 && c.Repeats(row): // most cells of a market do, and copying beats formatting
+				out = append(out, above[i]...)
+			case c.Kind() == column.Text && !isNull, isNull && len(columns) == 1: // readers would skip an empty line
 				out = appendText(out, c.Text(row))
-			} else {
+			default:
 				out = c.AppendTyped(out, row)
 			}
-			out = append(out, w.Delimiter)
+			above[i], out = out[start:], append(out, w.Delimiter)
 		}
 		out[len(out)-1] = '\n'
 	}
+	w.buffer = out
 	_, err := w.To.Write(out)
 	return err
 }

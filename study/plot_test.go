@@ -56,7 +56,7 @@ func TestPlotsAreLabelled(t *testing.T) {
 	city := must(datasets.City(90, 1, 1))[0]
 	small, large := must(solvers.IEC(ctx, sizes[32])), must(solvers.Radius(ctx, city))
 	traced := *small
-	traced.Trace = []solvers.Progress{{Elapsed: 1e8, Objective: 3, Bound: math.NaN()}, {Elapsed: 4e8, Objective: 3.5, Bound: 5}, {Elapsed: 1e9, Objective: 4, Bound: 4.5}}
+	traced.Trace = []solvers.Progress{{Elapsed: 1e8, Objective: 3, Bound: math.NaN()}, {Elapsed: 2e8, Objective: 3, Bound: 90}, {Elapsed: 4e8, Objective: 3.5, Bound: 5}, {Elapsed: 1e9, Objective: 4, Bound: 4.5}}
 	for name, c := range map[string]struct {
 		plot *study.Plot
 		want string
@@ -73,7 +73,7 @@ func TestPlotsAreLabelled(t *testing.T) {
 		"menus-large":  {must(study.PlotMenus(large)), "driver|order"},
 		"market":       {must(study.PlotMarket(city)), "90 drivers and 90 orders|longitude|latitude|fee|driver|order"},
 		"map":          {must(study.PlotMap(large)), "likely pick|chance that the order is answered"},
-		"trace":        {must(study.PlotTrace(&traced)), "seconds|objective|bound"},
+		"trace":        {must(study.PlotTrace(&traced)), "seconds|objective|bound|4.5|The first bounds, far above the rest, are left out."},
 		"trace-of-two": {must(study.PlotTrace(&traced, large)), "iec, bound|radius"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -137,7 +137,7 @@ func PlotTrace(results ...*solvers.Result) (*Plot, error) {
 	if len(results) == 0 || 2*len(results) > chart.MaxSeries {
 		return nil, fmt.Errorf("give 1 to %d results to draw, not %d", chart.MaxSeries/2, len(results))
 	}
-	lines := chart.Lines{Steps: true}
+	lines, note := chart.Lines{Steps: true}, ""
 	for i, result := range results {
 		if result == nil || len(result.Trace) == 0 {
 			return nil, fmt.Errorf("result %d has no trace to draw", i)
@@ -152,15 +152,28 @@ func PlotTrace(results ...*solvers.Result) (*Plot, error) {
 			extend(&objective, point.Elapsed.Seconds(), point.Objective)
 			extend(&bound, point.Elapsed.Seconds(), point.Bound)
 		}
-		if lines.Series = append(lines.Series, objective); len(bound.X) > 0 {
-			lines.Series = append(lines.Series, bound)
+		if lines.Series = append(lines.Series, objective); len(bound.X) == 0 || len(objective.X) == 0 {
+			continue
 		}
+		if loose := looseBounds(objective.Y, bound.Y); loose > 0 {
+			bound.X, bound.Y, note = bound.X[loose:], bound.Y[loose:], "The first bounds, far above the rest, are left out."
+		}
+		lines.Series = append(lines.Series, bound)
 	}
 	title := "Objective and bound over time"
 	if len(results) == 1 {
 		title = "Progress of " + describeResult(results[0])
 	}
-	return newPlot(title, "seconds", "objective", lines), nil
+	p := newPlot(title, "seconds", "objective", lines)
+	p.figure.Note = note
+	return p, nil
+}
+
+// looseBounds counts the first bounds that would squash the final gap, and the objective's rise, to a line.
+func looseBounds(objectives, bounds []float64) int {
+	last := bounds[len(bounds)-1]
+	ceiling := last + max(4*(last-objectives[0]), 0.02*last, 0)
+	return slices.IndexFunc(bounds, func(bound float64) bool { return bound <= ceiling })
 }
 
 func extend(s *chart.Series, x, y float64) {

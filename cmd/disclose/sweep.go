@@ -66,6 +66,7 @@ type gridFlags struct{ studyFlags }
 func (f *gridFlags) add(cmd *cobra.Command, purpose string) {
 	f.base.Solvers = []string{"auto"}
 	f.studyFlags.add(cmd)
+	f.overrides.addFit(cmd)
 	grid := &f.base.Grid
 	addList(cmd, &grid.Alpha, "alpha", positiveValues, "α of the nested logit: values "+purpose)
 	addList(cmd, &grid.Beta0, "beta0", numberValues, "β0, the utility's intercept: values "+purpose)

@@ -59,28 +59,12 @@ func Fit(ctx context.Context, log *Log, options ...FitOptions) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	theta, err := d.identify(o.Alpha == 0)
-	if err != nil {
-		return nil, err
-	}
 	task := progress.Start(ctx, "fit", 0)
 	defer task.End()
 	climb := &ascent{ctx: ctx, task: task, design: d, threads: parallel.Threads(o.Threads)}
-
-	// At α = 1 the likelihood is concave, so that fit finds any separation and starts the others.
-	end, err := climb.maximise(theta, 1)
-	switch {
-	case err != nil || end.status != FitConverged || o.Alpha == 1:
-	case o.Alpha == 0:
-		end, err = climb.maximise(append(end.theta, 1), 0)
-	default:
-		end, err = climb.maximise(end.theta, o.Alpha)
-	}
+	end, err := climb.fit(o.Alpha)
 	if err != nil {
 		return nil, err
-	}
-	if o.Alpha != 0 && end.alpha != o.Alpha { // stopped before the held α came in
-		end.point = d.evaluate(end.theta, o.Alpha, climb.threads)
 	}
 	return d.model(end, o, climb.steps), nil
 }

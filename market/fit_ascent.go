@@ -37,6 +37,30 @@ type summit struct {
 	status FitStatus
 }
 
+// fit maximises the likelihood with α held at alpha, or fitted if that is 0.
+func (a *ascent) fit(alpha float64) (summit, error) {
+	// What a sample identifies, the whole log does too, and the sample's maximum is two steps from its own.
+	if sample := a.design.sample(); sample != nil {
+		rough, err := (&ascent{ctx: a.ctx, design: sample, threads: a.threads}).fit(alpha)
+		if err == nil && rough.status == FitConverged {
+			return a.maximise(rough.theta, alpha)
+		}
+	}
+	theta, err := a.design.identify(alpha == 0)
+	if err != nil {
+		return summit{}, err
+	}
+	// At α = 1 the likelihood is concave, so that fit finds any separation and starts the others.
+	end, err := a.maximise(theta, 1)
+	switch {
+	case err != nil || alpha == 1:
+		return end, err
+	case alpha == 0:
+		return a.maximise(append(end.theta, 1), 0)
+	}
+	return a.maximise(end.theta, alpha)
+}
+
 // maximise starts from theta with α held at alpha, or fitted if that is 0.
 func (a *ascent) maximise(theta []float64, alpha float64) (summit, error) {
 	a.alpha, a.last = alpha, a.design.evaluate(theta, alpha, a.threads)
@@ -128,6 +152,10 @@ func (a *ascent) settle(p point) (summit, error) {
 		theta := floats.SubTo(make([]float64, len(step)), p.theta, step)
 		if a.alpha == 0 && theta[len(theta)-1] < minFittedAlpha {
 			return summit{}, runawayAlpha(0)
+		}
+		if a.alpha >= 1 && floats.Norm(step, 1)*a.design.largest < 1e-6 {
+			p.theta = theta // no utility moves, so another pass would find the same
+			return summit{p, FitConverged}, nil
 		}
 		next, along := a.at(theta), mat.NewVecDense(len(step), step)
 		a.steps++

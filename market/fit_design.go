@@ -18,6 +18,7 @@ type design struct {
 	z            []float64 // by rows of len(free), in the sequence of situations.row
 	offset       []float64 // the held coefficients' part of U, less U0
 	outside      float64   // NaN if it varies
+	largest      float64   // the largest size of an entry of z
 	longest      int       // the most rows in one situation
 }
 
@@ -78,15 +79,37 @@ func newDesign(log *Log, o FitOptions) (*design, error) {
 // fill writes z from the free coefficients' columns, where nil is the intercept's.
 func (d *design) fill(columns [][]float64) {
 	d.z = make([]float64, len(d.row)*len(columns))
+	largest := 1.0
 	for i, r := range d.row {
 		z := d.zRow(i)
 		for k, column := range columns {
-			z[k] = 1
+			x := 1.0
 			if column != nil {
-				z[k] = (column[r] - d.free[k].centre) / d.free[k].scale
+				x = (column[r] - d.free[k].centre) / d.free[k].scale
+			}
+			if z[k] = x; math.Abs(x) > largest {
+				largest = math.Abs(x)
 			}
 		}
 	}
+	d.largest = largest
+}
+
+// sample returns the design of a few situations from all over a long log, and nil for a short one.
+func (d *design) sample() *design {
+	const stride, fewest = 23, 1000 // a prime is seldom the period of a log
+	if d.count() < stride*fewest {
+		return nil
+	}
+	sample := &design{situations: situations{start: []int{0}}, free: d.free, largest: d.largest}
+	for s := 0; s < d.count(); s += stride {
+		from, to := d.start[s], d.start[s+1]
+		sample.row, sample.offset = append(sample.row, d.rows(s)...), append(sample.offset, d.offset[from:to]...)
+		sample.z = append(sample.z, d.z[from*len(d.free):to*len(d.free)]...)
+		sample.start, sample.chosen = append(sample.start, len(sample.row)), append(sample.chosen, d.chosen[s])
+		sample.longest = max(sample.longest, to-from)
+	}
+	return sample
 }
 
 func (d *design) zRow(i int) []float64 {

@@ -32,8 +32,12 @@ func (d *design) evaluate(theta []float64, alpha float64, threads int) point {
 	firstSituation := func(piece int) int { return sort.SearchInts(d.start, len(d.row)*piece/len(pieces)) }
 	parallel.For(threads, len(pieces), func(_, piece int) {
 		sum := newLossSum(d, theta, alpha)
+		add := sum.add
+		if alpha == 1 && n == len(d.free) {
+			add = sum.addLogit
+		}
 		for s, end := firstSituation(piece), firstSituation(piece+1); s < end; s++ {
-			sum.add(s)
+			add(s)
 		}
 		pieces[piece] = sum
 	})
@@ -87,11 +91,7 @@ func newLossSum(d *design, theta []float64, alpha float64) *lossSum {
 
 func (l *lossSum) add(s int) {
 	first, size, chosen := l.start[s], l.start[s+1]-l.start[s], int(l.chosen[s])
-	if size > cap(l.u) {
-		block := make([]float64, 3*max(2*size, 32))
-		third := len(block) / 3
-		l.u, l.p, l.q = block[:third:third], block[third:][:third:third], block[2*third:]
-	}
+	l.reserve(size)
 	u, p, q := l.u[:size], l.p[:size], l.q[:size]
 	best, top := l.utilities(first, u)
 	logNest := softmax(q, u, best, 1/l.alpha)
@@ -122,30 +122,92 @@ func (l *lossSum) add(s int) {
 	}
 	l.addOuter(accept*decline, l.slope)
 
-	weight := residual / l.alpha
+	l.addCovariance(residual/l.alpha, first, best, q, l.meanQ)
 	if chosen >= 0 {
-		logTotal, meanP := logNest, l.meanQ
-		if l.alpha == 1 && len(l.theta) == k {
-			weight = accept // p is q, so the two covariances are one
-		} else {
-			logTotal, meanP = softmax(p, u, best, 1), l.meanP
-			l.meanShift(meanP, first, best, p)
-			l.addCovariance(1, first, best, p, meanP[:k])
-		}
-		l.loss += logTotal - u[chosen]
+		l.loss += softmax(p, u, best, 1) - u[chosen]
+		l.meanShift(l.meanP, first, best, p)
+		l.addCovariance(1, first, best, p, l.meanP[:k])
 		for j, z := range l.zRow(first + chosen) {
-			l.gradient[j] += meanP[j] + (zBest[j] - z)
+			l.gradient[j] += l.meanP[j] + (zBest[j] - z)
 		}
 	}
-	l.addCovariance(weight, first, best, q, l.meanQ)
+}
+
+// addLogit is add for α held at 1, and faster. The model is then one softmax over the
+// orders and the outside option, whose z is 0: the gradient is E z − z[c], and the Hessian Cov z.
+func (l *lossSum) addLogit(s int) {
+	first, size, chosen := l.start[s], l.start[s+1]-l.start[s], int(l.chosen[s])
+	l.reserve(size + 1)
+	u, weights := l.u[:size+1], l.p[:size+1] // the outside option comes last
+	best, top := l.utilities(first, u[:size])
+	if u[size] = -top; top < 0 {
+		best = size
+	}
+	if chosen < 0 {
+		chosen = size
+	}
+	others := 0.0
+	for i := range u {
+		if i != best {
+			weights[i] = math.Exp(u[i] - u[best])
+			others += weights[i]
+		}
+	}
+	l.loss += math.Log(1+others) + u[best] - u[chosen]
+
+	// Moments about the likeliest alternative keep their digits when it is near certain.
+	k, scale := len(l.free), 1/(1+others)
+	z, zero, upper := l.z[first*k:], l.slope, l.upper
+	zBest, mean, delta, gradient := zero, l.meanP[:k], l.delta[:k], l.gradient[:k]
+	if best < size {
+		zBest = z[best*k:]
+	}
+	zBest = zBest[:k]
+	for i, weight := range weights {
+		if i == best {
+			continue
+		}
+		row := zero
+		if i < size {
+			row = z[i*k:]
+		}
+		weight *= scale
+		for a, x := range row[:k] {
+			x -= zBest[a]
+			delta[a] = x
+			if i == chosen {
+				gradient[a] -= x
+			}
+			x *= weight
+			mean[a] += x
+			for b, y := range delta[:a+1] {
+				upper[b*k+a] += x * y
+			}
+		}
+	}
+	for a := k - 1; a >= 0; a-- {
+		x := mean[a]
+		for b, y := range mean[:a+1] {
+			upper[b*k+a] -= x * y
+		}
+		gradient[a], mean[a] = gradient[a]+x, 0
+	}
+}
+
+func (l *lossSum) reserve(size int) {
+	if size > cap(l.u) {
+		size = max(2*size, 32)
+		l.u, l.p, l.q = make([]float64, size), make([]float64, size), make([]float64, size)
+	}
 }
 
 // utilities fills u with the utilities less the highest, and returns that one's place and value.
 func (l *lossSum) utilities(first int, u []float64) (best int, top float64) {
-	for i := range u {
-		sum := l.offset[first+i]
-		for j, z := range l.zRow(first + i) {
-			sum += z * l.theta[j]
+	theta := l.theta[:len(l.free)]
+	z := l.z[first*len(theta):]
+	for i, sum := range l.offset[first:][:len(u)] {
+		for j, x := range z[i*len(theta):][:len(theta)] {
+			sum += x * theta[j]
 		}
 		if u[i] = sum; i == 0 || sum > top {
 			best, top = i, sum

@@ -187,6 +187,29 @@ func TestFitDoesNotDependOnHowTheLogIsWritten(t *testing.T) {
 	}
 }
 
+// A long log starts from the fit of a sample, unless that sample lacks a rare feature.
+func TestALongLogFitsLikeItsRepeatedPart(t *testing.T) {
+	const copies = 16
+	part := simulatedLog(t, 4, 23*65, 3, 0.8) // each copy has the same situations in the sample
+	addFeature(part, "rare", func(r int) float64 { return oneIf(len(part.Situation[r]) == 2 && part.Situation[r][0] == '1') })
+	long := &market.Log{Chosen: slices.Repeat(part.Chosen, copies)}
+	for r := range long.Chosen {
+		long.Situation = append(long.Situation, fmt.Sprint(r/len(part.Chosen), "/", part.Situation[r%len(part.Chosen)]))
+	}
+	for _, feature := range part.Features {
+		long.Features = append(long.Features, market.Feature{Name: feature.Name, Values: slices.Repeat(feature.Values, copies)})
+	}
+	common := []string{"fee", "distance"}
+	for _, options := range []market.FitOptions{{Features: common}, {Features: common, Alpha: 1}, {}} {
+		got := fitted(t, long, options)
+		for _, want := range fitted(t, part, options).Parameters {
+			if p := got.Parameter(want.Name); !(math.Abs(p.Estimate-want.Estimate) < 1e-6) || math.Abs(4*p.StdError-want.StdError) > 1e-5 {
+				t.Errorf("%+v: got %+v, want %+v with a quarter of its error", options, p, want)
+			}
+		}
+	}
+}
+
 func TestFitHoldsWhatItIsTold(t *testing.T) {
 	log := simulatedLog(t, 5, 3000, 4, 1)
 	free := fitted(t, log)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/disclose/disclose/internal/render"
 )
@@ -92,7 +91,7 @@ func numberSituations(labels []string) (number []int32, count int) {
 	for r, label := range labels {
 		if r == 0 || label != labels[r-1] {
 			count++
-			rising = rising && (r == 0 || cmp.Or(len(label)-len(labels[r-1]), strings.Compare(label, labels[r-1])) > 0)
+			rising = rising && (r == 0 || labelRises(labels[r-1], label))
 		}
 		number[r] = int32(count - 1)
 	}
@@ -112,6 +111,9 @@ func numberSituations(labels []string) (number []int32, count int) {
 	}
 	return number, len(numbers)
 }
+
+// labelRises orders labels by length first, so that counting numbers rise.
+func labelRises(a, b string) bool { return len(a) < len(b) || len(a) == len(b) && a < b }
 
 func (l *Log) checkLengths() error {
 	if l == nil {
@@ -172,8 +174,12 @@ func (l *Log) checkSituation(rows []int32) (int32, error) {
 
 // checkOrders looks for an order that stands twice in rows. It returns its scratch space.
 func (l *Log) checkOrders(rows []int32, orders []string) ([]string, error) {
-	if l.Order == nil {
-		return nil, nil
+	rising := true
+	for i := 1; i < len(rows) && rising && l.Order != nil; i++ {
+		rising = labelRises(l.Order[rows[i-1]], l.Order[rows[i]])
+	}
+	if rising {
+		return orders, nil
 	}
 	for _, r := range rows {
 		orders = append(orders, l.Order[r])

@@ -34,6 +34,7 @@ class Run:
     """One fit: its times, its estimates and standard errors by parameter, and its peak memory if measured."""
 
     seconds: float
+    fit_seconds: float
     cpu_seconds: float
     estimates: pd.DataFrame
     megabytes: float = float("nan")
@@ -64,17 +65,18 @@ def fit_with_xlogit(log: pd.DataFrame) -> Run:
     model.fit(X=features, y=chosen.astype(int), varnames=NAMES, alts=orders, ids=ids, verbose=0)
     seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
     estimates = pd.DataFrame({"estimate": model.coeff_, "std_error": model.stderr}, index=model.coeff_names)
-    return Run(seconds, cpu_seconds, estimates)
+    return Run(seconds, seconds, cpu_seconds, estimates)
 
 
 def fit_with_disclose(binary: str, path: Path, alpha: str) -> Run:
-    """Time the whole command, from its start through reading the file to its output."""
+    """Time the whole command. It reports the time of the fit alone, from a log in memory, as is taken for xlogit."""
     command = [binary, "fit", str(path), "--alpha", alpha, "--outside", "0", "--format", "json", "--quiet"]
     output = subprocess.run([sys.executable, "-c", MEASURE, *command], check=True, stdout=subprocess.PIPE, text=True)
     *lines, measured = output.stdout.splitlines()
     seconds, cpu_seconds, peak = map(float, measured.split())
     estimates = pd.DataFrame(map(json.loads, lines)).set_index("parameter")
-    return Run(seconds, cpu_seconds, estimates[["estimate", "std_error"]].astype(float), peak / 1e6)
+    fit_seconds = float(estimates["seconds"].iloc[0])
+    return Run(seconds, fit_seconds, cpu_seconds, estimates[["estimate", "std_error"]].astype(float), peak / 1e6)
 
 
 def main(binary: str, rows: int = 1_000_000, repeats: int = 3) -> None:
@@ -93,12 +95,13 @@ def main(binary: str, rows: int = 1_000_000, repeats: int = 3) -> None:
                 "disclose, Feather, alpha fitted": fit_with_disclose(binary, feather, "fit"),
             }.items():
                 runs.setdefault(name, []).append(run)
-    best = {name: min(tries, key=lambda run: run.seconds) for name, tries in runs.items()}
+    best = {name: min(tries, key=lambda run: run.fit_seconds) for name, tries in runs.items()}
     theirs, ours = best["xlogit"], best["disclose, Feather"]
     table = {
-        name: (run.seconds, run.cpu_seconds, run.megabytes, theirs.seconds / run.seconds) for name, run in best.items()
+        name: (run.fit_seconds, theirs.fit_seconds / run.fit_seconds, run.seconds, run.cpu_seconds, run.megabytes)
+        for name, run in best.items()
     }
-    headings = ["seconds", "CPU seconds", "peak MB", "times as fast"]
+    headings = ["fit s", "times as fast", "with reading s", "CPU s", "peak MB"]
     print(f"{len(log):,} rows")
     print(pd.DataFrame(table, index=headings).T.round(2).to_string(na_rep=""))
     difference = (ours.estimates.loc[NAMES] - theirs.estimates.loc[NAMES]).abs().max(skipna=False)

@@ -113,7 +113,9 @@ func (f *fitFlags) run(cmd *cobra.Command, path string) error {
 		ctx, cancel = context.WithTimeout(ctx, f.timeLimit)
 		defer cancel()
 	}
+	started := time.Now()
 	model, err := market.Fit(ctx, log, f.options)
+	seconds := time.Since(started).Seconds()
 	if err != nil {
 		return err
 	}
@@ -121,6 +123,9 @@ func (f *fitFlags) run(cmd *cobra.Command, path string) error {
 		warnf(cmd, "%s", warning)
 	}
 	table, err := arrowio.Estimates(model)
+	if err == nil {
+		table, err = table.Compute("seconds", func(arrowio.Row) float64 { return seconds }).Table()
+	}
 	if err != nil {
 		return err
 	}

@@ -153,8 +153,8 @@ func (a *ascent) settle(p point) (summit, error) {
 		if a.alpha == 0 && theta[len(theta)-1] < minFittedAlpha {
 			return summit{}, runawayAlpha(0)
 		}
-		if a.alpha >= 1 && floats.Norm(step, 1)*a.design.largest < 1e-6 {
-			p.theta = theta // no utility moves, so another pass would find the same
+		if a.alpha >= 1 && floats.Norm(step, 1)*a.design.largest < 1e-5 {
+			p.theta = theta // no utility moves, so another pass would find the same to five digits
 			return summit{p, FitConverged}, nil
 		}
 		next, along := a.at(theta), mat.NewVecDense(len(step), step)

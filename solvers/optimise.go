@@ -19,9 +19,9 @@ const (
 	// smallTreeWork is where it gives that tree up: a few seconds.
 	smallTreeWork = 400_000_000
 	// leastPasses of the prices over the drivers are run before Auto stops by itself, and more while
-	// they have cost less than cheapWork, up to mostPasses.
-	leastPasses, mostPasses = 32, 256
-	cheapWork               = 100_000_000
+	// the run has cost less than cheapWork, up to mostPasses.
+	leastPasses, mostPasses = 32, 128
+	cheapWork               = 80_000_000
 	// closingTime is what checking and valuing the final menus takes for each pair of a large market.
 	closingTime = 25 * time.Nanosecond
 )
@@ -77,6 +77,10 @@ func (o *optimiser) start() {
 		o.search.Settle(min(12, 1+1_000_000/(p.Pairs+1)))
 	}
 	o.search.Retreat()
+	// Where nearly every pick is certain the matching is all there is, and its duals bound it best.
+	if !o.over() && o.search.Objective > 0.99*o.bound {
+		o.bound = min(o.bound, price.AtRents(p, o.matching.Price, o.stopped).Bound(o.threads))
+	}
 	o.prices = price.New(p, o.search.Answered(), o.options.Seed, o.stopped)
 }
 
@@ -95,7 +99,7 @@ func (o *optimiser) satisfied() bool {
 	case o.growsTree():
 		return !o.proving && o.tree != nil && o.tree.Work >= smallTreeWork
 	default:
-		return passes >= mostPasses || o.prices.Work() >= cheapWork
+		return passes >= mostPasses || o.prices.Work()+o.search.Work() >= cheapWork
 	}
 }
 
@@ -113,16 +117,15 @@ func (o *optimiser) improve(epoch int) {
 	if o.growsTree() && o.problem.Pairs <= smallPairs {
 		batches = 1
 	}
-	learn := func() { o.prices.Learn(0.3 / (1 + float64(o.prices.Passes)/4)) }
 	o.prices.Forget()
 	for round := range rounds {
 		if o.settling > 0 {
-			if o.settling--; o.search.SettleBeside(4, learn) {
+			if o.settling--; o.search.SettleBeside(4, o.prices.Learn) {
 				o.settling = 0
 			}
 		} else {
 			heat := heatAt(rounds*batches, float64(round)/float64(rounds))
-			o.search.Perturb(drivers, heat, learn)
+			o.search.Perturb(drivers, heat, o.prices.Learn)
 			for batch := 1; batch < batches && !o.over(); batch++ {
 				o.search.Perturb(2*drivers, heat, nil)
 			}
@@ -160,19 +163,19 @@ func heatAt(batches int, elapsed float64) float64 {
 
 // prove gives the tree its share of the work done so far.
 func (o *optimiser) prove() {
-	if !o.growsTree() || o.prices.Passes < 16 || o.over() {
+	if !o.growsTree() || o.prices.Passes < int64(min(64, o.problem.Pairs/4)) || o.over() {
 		return
 	}
 	if o.tree == nil {
-		byMatching := func(order int, p float64) float64 { return max(0, p*o.problem.Value[order]-o.matching.Price[order]) }
+		byMatching := price.AtRents(o.problem, o.matching.Price, o.stopped)
 		o.tree = tree.New(o.problem, o.search.Objective, o.bound, o.options.Tolerance/2,
-			[]tree.Price{o.prices.Pays, byMatching}, o.options.Threads, o.stopped)
+			[]tree.Price{o.prices.Pays, byMatching.Pays}, o.options.Threads, o.stopped)
 	}
-	share := 4
+	share := 1
 	if o.proving || o.problem.Pairs <= smallPairs {
-		share = 64
+		share = 32
 	}
-	budget := share * int(o.search.Responses()) * (20 + o.problem.Pairs/len(o.problem.Drivers))
+	budget := share * o.search.Work()
 	o.tree.Incumbent = max(o.tree.Incumbent, o.search.Objective)
 	for {
 		o.tree.Step()

@@ -87,7 +87,7 @@ func (r *Result) grid() render.Grid {
 	}
 	grid.Header = []string{"driver", "shown", "accepts", "menu, likeliest first"}
 	grid.Numeric = []bool{false, true, true, false}
-	grid.Rows, grid.MaxRows = len(r.Menus), 10
+	grid.Rows, grid.MaxRows = len(r.Menus), 12
 	grid.Cell = func(d, column int) string {
 		accepts := 0.0
 		for _, p := range probabilities[d] {

@@ -7,32 +7,27 @@ import (
 )
 
 const (
-	maxPasses = 8
+	maxPasses = 5
 	// swapWidth is how many pairs on each side are tried in swaps.
 	swapWidth = 4
 	// slight is a share of a menu's sums below which a pair's gain is judged to first order.
-	slight = 0.01
+	slight = 0.02
+	// fewPairs is where every start is worth improving.
+	fewPairs = 12
 )
 
-// respondNested improves the current menu, the best menu at α = 1 and the best menu of one.
+// respondNested improves the current menu, and then the best menu at α = 1 and the best menu of
+// one where they have another head and come near.
 func (r *Responder) respondNested(d *problem.Driver, price []float64, current []int32, floor float64) ([]int32, bool) {
 	s := &r.nested
-	s.driver, s.price, s.bestValue = d, price, above(floor)
-	s.found = false
+	s.driver, s.price, s.bestValue, s.found, s.head = d, price, above(floor), false, -1
 	if len(current) > 0 && len(current) >= d.Min {
 		s.improve(current)
 	}
-	linear, _ := r.respondLinear(d, price, 1, -1)
-	if len(linear) == 0 || !slices.Equal(linear, current) {
-		s.improve(linear)
-	}
+	linear, _ := r.respondLinear(d, price, -1)
+	s.improve(linear)
 	if d.Min <= 1 && d.Max > 1 {
-		single, most := int32(0), 0.0
-		for i, o := range d.Order {
-			if worth := d.Alone(i) * price[o]; worth > most {
-				single, most = int32(i), worth
-			}
-		}
+		single, _ := bestSingle(d, price)
 		s.improve([]int32{single})
 	}
 	return s.best, s.found
@@ -45,7 +40,10 @@ type nestedSearch struct {
 
 	shown []bool
 	sums
-	value, decline float64
+	value float64
+	// The first-order gain of a pair is Weight · (price − mean) · perWeight + Nest · perNest.
+	mean, perWeight, perNest float64
+	head                     int32 // the first pair of the last local optimum
 
 	best      []int32
 	bestValue float64
@@ -58,15 +56,21 @@ type sums struct {
 }
 
 func (s *nestedSearch) improve(start []int32) {
+	if len(start) > 0 && len(s.driver.Order) > fewPairs && start[0] == s.head {
+		return
+	}
 	s.shown = grow(s.shown, len(s.driver.Order))
 	clear(s.shown)
 	for _, i := range start {
 		s.shown[i] = true
 	}
-	s.recount()
+	if s.recount(); len(s.driver.Order) > fewPairs && s.value < 0.8*s.bestValue {
+		return
+	}
 	for pass := 0; pass < maxPasses && (s.flipPass() || s.swap()); pass++ {
 		s.recount()
 	}
+	s.head = int32(slices.Index(s.shown, true))
 	if s.value <= s.bestValue {
 		return
 	}
@@ -81,10 +85,12 @@ func (s *nestedSearch) improve(start []int32) {
 func (s *nestedSearch) recount() { s.adopt(s.total(-1)) }
 
 func (s *nestedSearch) adopt(t sums) {
-	s.sums, s.value, s.decline = t, 0, 1
+	s.sums, s.value, s.mean, s.perWeight, s.perNest = t, 0, 0, 1, 0
 	if t.size > 0 {
 		accept := s.driver.Accept(t.weight, t.nest)
-		s.value, s.decline = accept*t.earned/t.weight, 1-accept
+		s.mean, s.perWeight = t.earned/t.weight, 1/t.weight
+		s.value = accept * s.mean
+		s.perNest = s.driver.Alpha * (1 - accept) * s.value / (accept*t.nest + 1e-300)
 	}
 }
 
@@ -112,18 +118,27 @@ func (s *nestedSearch) without(i int) sums {
 }
 
 func (s *nestedSearch) beats(t sums) bool {
-	return t.size > 0 && s.driver.Accept(t.weight, t.nest)*t.earned/t.weight > s.value*(1+1e-12)
+	if t.size == 0 {
+		return false
+	}
+	// Acceptance is below 1, and falls with the nest: most trials need no power.
+	mean := t.earned / t.weight
+	if mean <= s.value || mean <= s.mean && t.nest <= s.nest {
+		return false
+	}
+	return s.driver.Accept(t.weight, t.nest)*mean > s.value*(1+1e-12)
 }
 
-// slope is the first-order gain of pair i, in proportion.
+// slope is the first-order gain of pair i, over the chance of accepting.
 func (s *nestedSearch) slope(i int) float64 {
-	d, mean := s.driver, s.earned/s.weight
-	return d.Weight[i]/s.weight*(s.price[d.Order[i]]-mean) + d.Alpha*s.decline*mean*d.Nest[i]/s.nest
+	d := s.driver
+	return d.Weight[i]*(s.price[d.Order[i]]-s.mean)*s.perWeight + d.Nest[i]*s.perNest
 }
 
 // flipPass adds and drops each pair that gains, and reports whether the value rose.
 func (s *nestedSearch) flipPass() bool {
 	d, before := s.driver, s.value
+	drift := 0.0 // the share of the sums that has moved since the value was computed
 	for i, shown := range s.shown {
 		if shown && s.size <= d.Min || !shown && s.size >= d.Max {
 			continue
@@ -132,19 +147,24 @@ func (s *nestedSearch) flipPass() bool {
 		if small && (s.slope(i) > 0) == shown {
 			continue
 		}
+		if drift > slight || drift > 0 && !small {
+			s.adopt(s.sums)
+			drift = 0
+		}
 		next := s.plus(s.sums, i, 1)
 		if shown {
 			next = s.without(i)
 		}
-		if small && d.Weight[i] < slight*slight*s.weight && d.Nest[i] < slight*slight*s.nest {
-			s.shown[i], s.sums = !shown, next // too slight to be worth a power
-		} else if s.adopt(s.sums); s.beats(next) {
+		if small {
+			drift += max(d.Weight[i]/s.weight, d.Nest[i]/s.nest)
+			s.shown[i], s.sums = !shown, next
+		} else if s.beats(next) {
 			s.shown[i] = !shown
 			s.adopt(next)
 		}
 	}
 	s.adopt(s.sums)
-	return s.value > before*(1+1e-9)
+	return s.value > before*(1+1e-6)
 }
 
 // swap tries the least useful pairs of the menu, and its heaviest, against the most promising others.
@@ -153,7 +173,7 @@ func (s *nestedSearch) swap() bool {
 	heaviest := -1
 	for i, shown := range s.shown {
 		if !shown {
-			entering.offer(i, s.slope(i)/(1+s.driver.Weight[i]/s.weight))
+			entering.offer(i, s.slope(i)/(1+s.driver.Weight[i]*s.perWeight))
 		} else if heaviest < 0 {
 			heaviest = i
 		} else {

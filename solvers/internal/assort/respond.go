@@ -21,19 +21,26 @@ func (r *Responder) Respond(d *problem.Driver, price []float64, current []int32,
 	if d.Nest != nil {
 		return r.respondNested(d, price, current, floor)
 	}
-	return r.respondLinear(d, price, 1, floor)
+	return r.respondLinear(d, price, floor)
 }
 
-func (r *Responder) respondLinear(d *problem.Driver, price []float64, outside, floor float64) ([]int32, bool) {
+// bestSingle returns the best menu of one pair, and its value.
+func bestSingle(d *problem.Driver, price []float64) (pair int32, value float64) {
+	for i, o := range d.Order {
+		if w := d.Weight[i]; w*price[o] > value*(1+w) {
+			pair, value = int32(i), w*price[o]/(1+w)
+		}
+	}
+	return pair, value
+}
+
+// respondLinear is Respond at α = 1.
+func (r *Responder) respondLinear(d *problem.Driver, price []float64, floor float64) ([]int32, bool) {
 	level := floor
 	if d.Min == 0 && d.Max > 0 && floor <= 0 {
-		// Just below the best menu of one: this spares the rounds that shed heavy pairs one by one.
-		for i, o := range d.Order {
-			if w := d.Weight[i]; w*price[o] > level*(outside+w) {
-				level = w * price[o] / (outside + w)
-			}
-		}
-		level = max(floor, level*(1-1e-9)-1e-290)
+		// Starting just below the best menu of one spares the rounds that shed heavy pairs one by one.
+		_, single := bestSingle(d, price)
+		level = max(floor, single*(1-1e-9)-1e-290)
 	}
 	cut := level
 	if d.Min > 0 {
@@ -50,7 +57,7 @@ func (r *Responder) respondLinear(d *problem.Driver, price []float64, outside, f
 		}
 	}
 	r.items = items
-	r.linear.Held, r.linear.Min, r.linear.Max = outside, d.Min, d.Max
+	r.linear.Held, r.linear.Min, r.linear.Max = 1, d.Min, d.Max
 	chosen, _, found := r.linear.Beat(level, items[:count])
 	if !found {
 		return nil, false

@@ -66,7 +66,23 @@ func Solve(p *problem.Problem, budget int, stopped func() bool) (matching Matchi
 			m.takeFree(int32(d))
 		}
 	}
+	m.centre()
 	return m.Matching, exact
+}
+
+// centre raises all prices a little if every order is taken. The paths leave the lowest prices
+// that are optimal, at which some orders cost nothing and a menu of several looks as good as one.
+func (m *matcher) centre() {
+	if slices.Contains(m.holder, None) {
+		return
+	}
+	rise := 0.01 * m.problem.MeanValue
+	for _, profit := range m.profit {
+		rise = min(rise, profit/2)
+	}
+	for o := range m.Price {
+		m.Price[o] += rise
+	}
 }
 
 func (m *matcher) takeFree(d int32) {

@@ -139,10 +139,9 @@ func (b *bidder) purchases(n *band, visit func(pair int32, shown, load float64))
 	if b.linear.Max >= len(b.heavy)+len(b.light) {
 		b.items = append(b.items[:len(b.items)-len(b.pooled)], b.light...)
 	}
-	scale := n.accept / (n.outside + max(weight, n.low))
 	buy := func(item assort.Item, shown float64) {
-		limit := n.limit(item.Weight)
-		visit(item.Index, shown, shown*min(1, item.Weight*scale/limit)*b.tariffs[b.driver.Order[item.Index]].load(limit))
+		ofLimit := min(1, (n.outside+max(n.low, item.Weight))/(n.outside+max(n.low, weight)))
+		visit(item.Index, shown, shown*ofLimit*b.tariffs[b.driver.Order[item.Index]].load(n.limit(item.Weight)))
 	}
 	b.work += 2 * len(b.items)
 	if b.linear.Min == 0 && b.linear.Max >= len(b.items) {

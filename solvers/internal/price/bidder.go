@@ -111,15 +111,10 @@ func (b *bidder) gather() bool {
 	d := b.driver
 	b.work += len(d.Order)
 	b.heavy, b.light, b.top = b.heavy[:0], b.light[:0], 0
-	forced := d.Min > 1
-	// At α > 1 company raises a pair's probability, though never above w · Max^(α − 1).
-	boost := 1.0
-	if d.Alpha > 1 {
-		boost = min(math.Pow(float64(d.Max), d.Alpha-1), 1e30)
-	}
+	forced, leastOutside := d.Min > 1, 1/d.Boost
 	for i, o := range d.Order {
 		w, t := d.Weight[i], &b.tariffs[o]
-		limit := w * boost / (1 + w*boost)
+		limit := w / (w + leastOutside)
 		rate := t.rate(limit)
 		if rate <= b.floor && !forced {
 			continue

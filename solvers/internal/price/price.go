@@ -9,13 +9,11 @@ import (
 	"github.com/disclose/disclose/solvers/internal/problem"
 )
 
-var (
-	LearnRatio = 1.1
-	BoundRatio = 1.01
-	Batches    = 16
-)
-
 const (
+	// learnRatio and boundRatio are how narrow a band of menu weights must be, to steer by and to report.
+	learnRatio, boundRatio = 1.1, 1.01
+	// batches is how often in a pass all prices move.
+	batches        = 16
 	leastLogDemand = -20.0
 	mostLogDemand  = 3.4 // a demand of 30
 	// notable is a load that moves its order's price at once, before the next driver bids.
@@ -43,15 +41,37 @@ type Prices struct {
 
 // New starts from the demands that meet each order's chance of an answer.
 func New(p *problem.Problem, answered []float64, seed int64, stopped func() bool) *Prices {
-	n := len(p.Value)
-	s := &Prices{
-		problem: p, seed: seed, stopped: stopped, Suggestion: make(problem.Solution, len(p.Drivers)),
-		logDemand: make([]float64, n), tariffs: make([]tariff, n), pending: make([]float64, n), mean: make([]float64, n),
-	}
+	s := blank(p, stopped)
+	s.seed = seed
 	for o, chance := range answered {
 		s.move(o, math.Log(max(1e-3, -math.Log1p(-min(chance, 0.8)))))
 	}
 	return s
+}
+
+// AtRents returns the prices that leave the orders these rents, such as a matching's duals.
+func AtRents(p *problem.Problem, rents []float64, stopped func() bool) *Prices {
+	s := blank(p, stopped)
+	for o, rent := range rents {
+		low, high := leastLogDemand, mostLogDemand
+		for range 50 {
+			if middle := (low + high) / 2; newTariff(p.Value[o], math.Exp(middle)).rent < rent {
+				low = middle
+			} else {
+				high = middle
+			}
+		}
+		s.move(o, high)
+	}
+	return s
+}
+
+func blank(p *problem.Problem, stopped func() bool) *Prices {
+	n := len(p.Value)
+	return &Prices{
+		problem: p, stopped: stopped, Suggestion: make(problem.Solution, len(p.Drivers)),
+		logDemand: make([]float64, n), tariffs: make([]tariff, n), pending: make([]float64, n), mean: make([]float64, n),
+	}
 }
 
 func (s *Prices) move(o int, by float64) {
@@ -62,11 +82,13 @@ func (s *Prices) move(o int, by float64) {
 // Work returns a count of the steps taken, of about 4 ns each.
 func (s *Prices) Work() int { return s.bidder.work }
 
-// Learn lets each driver bid once. A demand that is met twice over grows by the factor exp(step).
-func (s *Prices) Learn(step float64) {
+// Learn lets each driver bid once.
+func (s *Prices) Learn() {
+	// A demand that is met twice over grows by the factor exp(step).
+	step := 0.3 / (1 + float64(s.Passes)/4)
 	s.Passes++
 	drivers := random.Stream(s.seed, -1, int(s.Passes)).Perm(len(s.problem.Drivers))
-	size := max(1, (len(drivers)+Batches-1)/Batches)
+	size := max(1, (len(drivers)+batches-1)/batches)
 	for batch := range slices.Chunk(drivers, size) {
 		for _, d := range batch {
 			if s.stopped() {
@@ -88,7 +110,7 @@ func (s *Prices) Learn(step float64) {
 func (s *Prices) sell(d int, step float64) {
 	driver := &s.problem.Drivers[d]
 	menu := s.Suggestion[d][:0]
-	_, best := s.bidder.bid(driver, s.tariffs, LearnRatio)
+	_, best := s.bidder.bid(driver, s.tariffs, learnRatio)
 	s.bidder.purchases(best, func(pair int32, shown, load float64) {
 		if o := int(driver.Order[pair]); load >= notable {
 			s.move(o, step*load)
@@ -122,7 +144,7 @@ func (s *Prices) Bound(threads int) float64 {
 	bidders, paid := make([]bidder, threads), make([]float64, len(s.problem.Drivers))
 	parallel.For(threads, len(paid), func(worker, d int) {
 		if paid[d] = math.Inf(1); !s.stopped() {
-			paid[d], _ = bidders[worker].bid(&s.problem.Drivers[d], tariffs, BoundRatio)
+			paid[d], _ = bidders[worker].bid(&s.problem.Drivers[d], tariffs, boundRatio)
 		}
 	})
 	for _, amount := range paid {

@@ -38,8 +38,10 @@ type Driver struct {
 	// Weight is exp(Lead), but that gaps too wide to matter are narrowed so that it cannot overflow.
 	Weight []float64
 	// Nest is Weight^(1/α), and nil at α = 1. For α < 1 it stops growing where acceptance is certain.
-	Nest     []float64
-	Alpha    float64
+	Nest  []float64
+	Alpha float64
+	// Boost is the most that 1 / θ can be: at α > 1 company can raise a pair's probability.
+	Boost    float64
 	Min, Max int // menu size; Max is at most the number of pairs
 	// Rough marks weights that could not be kept exact in float64. They may guide a search,
 	// and no bound may rest on them.
@@ -106,6 +108,9 @@ func newDriver(m *market.Market, d int) Driver {
 		driver.Order[i], driver.Lead[i] = e.order, e.lead
 	}
 	driver.setWeights()
+	if driver.Boost = 1; driver.Alpha > 1 {
+		driver.Boost = math.Pow(float64(max(1, driver.Max)), driver.Alpha-1)
+	}
 	return driver
 }
 

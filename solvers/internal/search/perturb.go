@@ -8,10 +8,13 @@ import (
 	"github.com/disclose/disclose/solvers/internal/problem"
 )
 
-var (
-	MaxChain = 10
-	Tourn    = 3
-	Extra    = 0.3
+const (
+	// maxChain is the most drivers that one move draws in.
+	maxChain = 10
+	// A forced pair is the best of up to maxDraws at random.
+	maxDraws = 6
+	// bystanderChance is the chance of clearing one more driver near the order.
+	bystanderChance = 0.3
 )
 
 // suitor is a driver who could matter to an order.
@@ -81,7 +84,7 @@ func (p *perturber) try(d int, threshold float64) (move, bool) {
 	target, left := p.problem.Drivers[d].Order[pair], p.standings[d].heads[0]
 	p.set(d, p.newMenu(d, []int32{pair}))
 	p.clearHolders(target, d)
-	for left != noOrder && p.rng.Float64() < Extra {
+	for left != noOrder && p.rng.Float64() < bystanderChance {
 		p.clear(int(p.suitors[target][p.rng.IntN(len(p.suitors[target]))].driver), d)
 	}
 	p.enqueueSuitor(left)
@@ -107,7 +110,7 @@ func (p *perturber) temptation(d int) (pair int32, ok bool) {
 	})
 	reach = min(len(driver.Order), max(reach, 4))
 	best := math.Inf(-1)
-	for range 1 + p.rng.IntN(2*Tourn) {
+	for range 1 + p.rng.IntN(maxDraws) {
 		i := p.rng.IntN(reach)
 		o := driver.Order[i]
 		if o == p.standings[d].heads[0] || len(p.suitors[o]) == 0 {
@@ -157,7 +160,7 @@ func (p *perturber) drain(next, held int) int {
 			continue
 		}
 		p.remember(d, old)
-		if after := p.standings[d].heads[0]; after != before && len(p.queue) < MaxChain {
+		if after := p.standings[d].heads[0]; after != before && len(p.queue) < maxChain {
 			p.pending = next + 1
 			p.enqueueRivals(after, d)
 			p.enqueueSuitor(before)

@@ -56,6 +56,15 @@ func (s *Search) Responses() int64 {
 	return total
 }
 
+// Work returns a count of the steps taken, of about 4 ns each.
+func (s *Search) Work() int {
+	each := 50 + 2*s.problem.Pairs/max(1, len(s.problem.Drivers)) + s.problem.Pairs/max(1, len(s.problem.Value))/2
+	if len(s.problem.Drivers) > 0 && s.problem.Drivers[0].Alpha != 1 {
+		each *= 5
+	}
+	return int(s.Responses()) * each
+}
+
 // Offer moves the search to start, whose menus may be too short, and lets every driver
 // respond for at most sweeps rounds.
 func (s *Search) Offer(start problem.Solution, sweeps int) {

@@ -2,15 +2,14 @@ package tree
 
 import "math"
 
-var (
-	Beta     = 0.2
-	Lam      = 0.3
-	Shrink   = 0.7
-	Patience = 5
-	MeanW    = 0.1
-	Under    = 0.0
-	Grow     = 1.0
-	Quit     = 1.0
+const (
+	// firstStride scales Polyak's step. It shrinks after patience steps without a better bound.
+	firstStride, shrink, patience = 1.0, 0.88, 30
+	// A descent ends when a window of steps closes less than leastProgress of the gap.
+	window, leastProgress = 15, 0.05
+	// Of the gap that is left, the drivers' searches together may give away slackShare, and a stage
+	// of an order's hull grainShare times one driver's part of that.
+	slackShare, grainShare = 0.005, 10
 )
 
 // evaluate returns the bound at the present prices, and marks both parts' choices on the links.
@@ -28,7 +27,7 @@ func (w *worker) evaluate(slack float64) float64 {
 		}
 		c.consider(c.menu)
 		w.driverPart[d] = c.search(links)
-		w.work += c.visits * len(links)
+		w.work += c.cost(links)
 		if c.found {
 			c.offer(links)
 		}
@@ -38,43 +37,41 @@ func (w *worker) evaluate(slack float64) float64 {
 		}
 	}
 	for o, links := range w.byOrder {
-		w.orderPart[o] = w.forward.solve(w.problem.Value[o], links)
-		w.work += 2 * len(w.forward.points)
+		w.orderPart[o] = w.forward.solve(w.problem.Value[o], grainShare*slack, links)
+		w.work += 8 * len(w.forward.points)
 		total += w.orderPart[o]
 	}
 	return total
 }
 
-// descend lowers the bound by at most limit deflected subgradient steps, and leaves the best prices
-// on the links. It ends early at the cutoff, or when the bound falls too slowly to reach it.
+// descend lowers the bound by at most limit steps, and leaves the best prices on the links. It ends
+// early at the cutoff, or when the bound falls too slowly to reach it.
 func (w *worker) descend(start float64, limit int) float64 {
-	best, length, idle := math.Inf(1), Lam, 0
-	checkpoint := math.Inf(1)
+	best, checkpoint := math.Inf(1), math.Inf(1)
+	stride, idle := firstStride, 0
 	for step := range limit {
-		bound := w.evaluate(w.slack(min(best, start)))
-		if bound < best {
+		if bound := w.evaluate(w.slack(min(best, start))); bound < best {
 			best, idle = bound, 0
-			length = min(Lam, length*Grow)
 			for _, l := range w.active {
 				l.saved = l.slope
 			}
-		} else if idle++; idle >= Patience {
-			length, idle = length*Shrink, 0
+		} else if idle++; idle >= patience {
+			stride, idle = stride*shrink, 0
 		}
 		if best <= w.cutoff || w.stopped() {
 			return best
 		}
-		if step%10 == 9 {
-			if step >= 19 && (checkpoint-best)*Quit < (best-w.cutoff)*0.05 {
+		if step%window == window-1 {
+			if step > window && checkpoint-best < leastProgress*(best-w.cutoff) {
 				break
 			}
 			checkpoint = best
 		}
-		norm := w.deflect(max(Beta, 1/float64(step+1)), max(MeanW, 1/float64(step+1)))
-		if norm == 0 {
+		norm := w.steer(step)
+		if !(norm > 0) || w.work > maxNodeWork {
 			break
 		}
-		size := length * (bound - w.incumbent + Under*(best-w.incumbent)) / norm
+		size := stride * (best - w.incumbent) / norm
 		for _, l := range w.active {
 			for j := range l.segments {
 				l.slope[j] -= size * l.direction[j]
@@ -91,12 +88,18 @@ func (w *worker) descend(start float64, limit int) float64 {
 
 // slack is what each driver's search may give away: a small part of the gap that is left.
 func (w *worker) slack(bound float64) float64 {
-	return 0.005 * (bound - w.incumbent) / float64(len(w.byDriver))
+	return slackShare * (bound - w.incumbent) / float64(len(w.byDriver))
 }
 
-// deflect blends the subgradient into the direction, and returns the direction's squared length.
-// For each piece of a price, the subgradient is the part of it that the driver covers less the order's.
-func (w *worker) deflect(blend, meanBlend float64) (norm float64) {
+// steer sets each slope's direction, and returns the squared length by which to divide the gap.
+//
+// For each piece of a price, the subgradient is the part of it that the driver covers less the part
+// that the order does. The direction is mostly the mean subgradient of the descent so far, which
+// zigzags far less than the latest one. Short and steep pieces move faster.
+func (w *worker) steer(step int) float64 {
+	blend, recent := max(0.01, 1/float64(step+1)), max(0.05, 1/float64(step+1))
+	base := 0.1 * w.problem.MeanValue
+	var directionNorm, gradientNorm float64
 	for _, l := range w.active {
 		for j := range l.segments {
 			length, gradient := l.knot[j+1]-l.knot[j], 0.0
@@ -108,19 +111,20 @@ func (w *worker) deflect(blend, meanBlend float64) (norm float64) {
 			if j < l.taken {
 				gradient--
 			}
-			direction := l.direction[j] + blend*(gradient-l.direction[j])
-			l.direction[j] = direction
-			if direction > 0 && l.slope[j] > l.least || direction < 0 && l.slope[j] < l.most {
-				norm += length * direction * direction
-			}
+			l.meanGradient[j] += blend * (gradient - l.meanGradient[j])
+			direction := l.meanGradient[j] + 0.03*gradient
+			speed := math.Sqrt(l.slope[j]+base) / (length + 0.03)
+			l.direction[j] = speed * direction
+			directionNorm += speed * length * direction * direction
+			gradientNorm += speed * length * gradient * gradient
 		}
 		isShown := 0.0
 		if l.chosen {
 			isShown = 1
 		}
-		l.meanShown += meanBlend * (isShown - l.meanShown)
-		l.meanOffered += meanBlend * (l.offered - l.meanOffered)
+		l.meanShown += recent * (isShown - l.meanShown)
+		l.meanOffered += recent * (l.offered - l.meanOffered)
 	}
-	w.work += 4 * len(w.active)
-	return norm
+	w.work += 10 * len(w.active)
+	return math.Sqrt(directionNorm * gradientNorm)
 }

@@ -54,6 +54,14 @@ func (c *chooser) search(links []*link) float64 {
 	return max(c.value+c.slack, c.unproved)
 }
 
+// cost returns the work of the search since begin.
+func (c *chooser) cost(links []*link) int {
+	if c.driver.Nest != nil || c.driver.Rough {
+		return c.visits * (2*len(links) + 40)
+	}
+	return c.visits * (len(links) + 10)
+}
+
 // consider keeps menu if it is feasible and the best so far.
 func (c *chooser) consider(menu []*link) bool {
 	if len(menu) < c.driver.Min || len(menu) > c.driver.Max {

@@ -78,14 +78,12 @@ func (c *curve) through(knots []float64, price func(p float64) float64, least, m
 	*c = next
 }
 
-var (
-	BaseSeg = 3
-	MinLen  = 0.02
-	Hints   = 1
+const (
+	// A price has baseSegments pieces, unless they would be shorter than shortSegment.
+	baseSegments, shortSegment = 3, 0.02
+	// narrowest keeps slopes from being differences of equal numbers.
+	narrowest = 1e-9
 )
-
-// narrowest keeps slopes from being differences of equal numbers.
-const narrowest = 1e-9
 
 // link is a pair in the node at hand.
 type link struct {
@@ -101,11 +99,10 @@ type link struct {
 	chosen  bool    // whether the driver's part showed it
 	taken   int     // the knot that the order's part chose
 
-	direction [maxSegments]float64
-	saved     [maxSegments]float64 // the slopes of the best bound
+	meanGradient, direction [maxSegments]float64
+	saved                   [maxSegments]float64 // the slopes of the best bound
 	// Running means over the steps.
 	meanShown, meanOffered float64
-	penalty                float64 // what the bound loses if chosen is reversed
 }
 
 // floor is the least probability that the pair can have.
@@ -127,18 +124,16 @@ func (l *link) placeKnots(knots []float64, hint float64) []float64 {
 			knots = slices.Insert(knots, at, p)
 		}
 	}
-	if Hints > 0 {
-		add(hint, MinLen/4)
-	}
+	add(hint, shortSegment/4)
 	for j := 1; j < l.segments; j++ {
 		if l.slope[j] > l.slope[j-1] {
-			add(l.knot[j], MinLen/4)
+			add(l.knot[j], shortSegment/4)
 		}
 	}
 	if l.low > top/4 {
-		add(l.low, MinLen/4)
+		add(l.low, shortSegment/4)
 	}
-	for len(knots) <= BaseSeg {
+	for len(knots) <= baseSegments {
 		longest, middle := 0.0, 0.0
 		for j, p := range knots[1:] {
 			if from := max(knots[j], l.low); p-from > longest {
@@ -146,7 +141,7 @@ func (l *link) placeKnots(knots []float64, hint float64) []float64 {
 			}
 		}
 		before := len(knots)
-		if add(middle, MinLen); len(knots) == before {
+		if add(middle, shortSegment); len(knots) == before {
 			break
 		}
 	}

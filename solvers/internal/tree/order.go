@@ -1,11 +1,18 @@
 package tree
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+// A hull past shortHull is thinned as far as is cheap, and past longHull as far as it takes.
+const shortHull, longHull = 8, 96
 
 // point is one choice of knots for some of an order's drivers: the value left open, and the price paid.
 type point struct {
 	open, cost float64
-	from       int32 // the point that it extends
+	rate       float64 // the factor from which it beats the point before it in a hull
+	from       int32   // the point that it extends
 	knot       int32
 }
 
@@ -18,68 +25,118 @@ type frontier struct {
 	points []point
 	stage  []int // stage k is points[stage[k]:stage[k+1]]
 	a, b   []point
+	// Thinning may raise the least by grain at each stage, and has raised it by loss in all.
+	grain, loss float64
 }
 
-func (f *frontier) start(value float64) {
+func (f *frontier) start(value, grain float64) {
+	f.grain, f.loss = grain, 0
 	f.points = append(f.points[:0], point{open: value})
 	f.stage = append(f.stage[:0], 0, 1)
 }
 
 func (f *frontier) hull(k int) []point { return f.points[f.stage[k]:f.stage[k+1]] }
 
+// extend adds the stage of one more driver.
+//
+// For the others' factor r, a knot is best where open · r lies between the slopes on its two
+// sides. So each knot extends only the points whose own range of r meets that.
 func (f *frontier) extend(l *link) {
 	base := f.stage[len(f.stage)-2]
 	hull := f.points[base:]
-	merged := f.a[:0]
-	miss, cost := 1-l.knot[0], l.cost[0]
-	for i, p := range hull {
-		merged = push(merged, point{p.open * miss, p.cost + cost, int32(base + i), 0})
-	}
-	for j := 1; j <= l.segments && l.slope[j-1] < hull[0].open; j++ {
-		if j < l.segments && l.slope[j] == l.slope[j-1] {
+	room := len(hull) * (l.segments + 1)
+	merged, next := slices.Grow(f.a[:0], room), slices.Grow(f.b[:0], room)
+	for j := 0; j <= l.segments; j++ {
+		below, above := 0.0, math.Inf(1)
+		if j > 0 {
+			below = l.slope[j-1]
+		}
+		if j < l.segments {
+			above = l.slope[j]
+		}
+		if j > 0 && below >= hull[0].open {
+			break
+		}
+		if j > 0 && below == above {
 			continue // not a corner
 		}
-		miss, cost, slope := 1-l.knot[j], l.cost[j], l.slope[j-1]
-		next, k := f.b[:0], 0
-		for i, p := range hull {
-			if p.open <= slope {
-				break // the knot before is better from here on
+		miss, cost, k := 1-l.knot[j], l.cost[j], 0
+		next = next[:0]
+		for i := range hull {
+			p := &hull[i]
+			// The point is best while r · miss is between its own rate and the next one's.
+			if p.open*p.rate > above*miss*(1+1e-9) || j > 0 && (p.open <= below || i+1 < len(hull) && p.open*hull[i+1].rate < below*miss*(1-1e-9)) {
+				continue
 			}
-			candidate := point{p.open * miss, p.cost + cost, int32(base + i), int32(j)}
+			candidate := point{p.open * miss, p.cost + cost, 0, int32(base + i), int32(j)}
 			for ; k < len(merged) && merged[k].open >= candidate.open; k++ {
-				next = push(next, merged[k])
+				next = append(next, merged[k])
 			}
-			next = push(next, candidate)
+			next = append(next, candidate)
 		}
-		for _, p := range merged[k:] {
-			next = push(next, p)
+		if len(next) > 0 {
+			merged, next = append(next, merged[k:]...), merged
 		}
-		merged, f.b = next, merged
 	}
-	f.a = merged
-	f.points = append(f.points, merged...)
+	f.a, f.b = merged, next
+	f.points = append(f.points, f.thin(lowerHull(merged))...)
 	f.stage = append(f.stage, len(f.points))
 }
 
-// push adds p, whose open is no more than any in the hull, unless it cannot matter.
-func push(hull []point, p point) []point {
-	n := len(hull)
-	if n > 0 && p.open+p.cost >= hull[n-1].open+hull[n-1].cost {
-		return hull
+// lowerHull keeps the points, by falling open, that are best for some factor from 0 to 1, and sets their rates.
+func lowerHull(points []point) []point {
+	n := 1
+	points[0].rate = 0
+	for _, p := range points[1:] {
+		last := &points[n-1]
+		if p.open+p.cost >= last.open+last.cost {
+			continue
+		}
+		for p.cost-last.cost <= last.rate*(last.open-p.open) {
+			if n--; n == 0 {
+				break
+			}
+			last = &points[n-1]
+		}
+		if p.rate = 0; n > 0 {
+			p.rate = (p.cost - last.cost) / (last.open - p.open)
+		}
+		points[n] = p
+		n++
 	}
-	for ; n > 0; n-- {
-		last := &hull[n-1]
-		if p.cost > last.cost && (n == 1 || (last.cost-hull[n-2].cost)*(last.open-p.open) < (p.cost-last.cost)*(hull[n-2].open-last.open)) {
+	return points[:n]
+}
+
+// thin drops points that barely matter. Prices near their best tie many choices, and without
+// this a hull could grow exponentially.
+func (f *frontier) thin(hull []point) []point {
+	for grain := f.grain; len(hull) > shortHull; grain = max(4*grain, 1e-6*hull[0].open) {
+		n, worst := 1, 0.0
+		for from := 0; from < len(hull)-1; n++ {
+			kept, to := hull[n-1], from+1
+			for ; to+1 < len(hull); to++ {
+				// Two tangents of a concave function meet at most this far above it.
+				loss := (kept.open - hull[to+1].open) * (hull[to+1].rate - hull[from+1].rate) / 4
+				if loss > grain {
+					break
+				}
+				worst = max(worst, loss)
+			}
+			next := hull[to]
+			next.rate = (next.cost - kept.cost) / (kept.open - next.open)
+			hull[n], from = next, to
+		}
+		if hull, f.loss = hull[:n], f.loss+worst; n <= longHull {
 			break
 		}
 	}
-	return append(hull[:n], p)
+	return hull
 }
 
 // solve returns the most that an order of this value keeps after paying for its links' probabilities,
 // and marks the knots that it takes.
-func (f *frontier) solve(value float64, links []*link) float64 {
-	f.start(value)
+func (f *frontier) solve(value, grain float64, links []*link) float64 {
+	f.start(value, grain)
 	for _, l := range links {
 		f.extend(l)
 	}
@@ -87,7 +144,7 @@ func (f *frontier) solve(value float64, links []*link) float64 {
 	for k, p := len(links)-1, best; k >= 0; k, p = k-1, f.points[p.from] {
 		links[k].taken = int(p.knot)
 	}
-	return value - best.open - best.cost
+	return value - best.open - best.cost + f.loss
 }
 
 // keeps returns the order's part when one driver gives probability p for nothing.

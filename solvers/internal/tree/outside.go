@@ -1,8 +1,6 @@
 package tree
 
 import (
-	"math"
-
 	"github.com/disclose/disclose/solvers/internal/problem"
 )
 
@@ -21,17 +19,22 @@ func outsideRange(d *problem.Driver, h held, rest []*link) (least, most float64)
 	}
 	// θ is furthest from 1 when the weights are many and even, and can pass no size^(1 − α).
 	// For a given W that takes the lightest pairs, and along one pair θ has its extreme at an end.
-	far, sum := d.Outside(h.weight, h.nest), h
-	ratio := 0.0
-	for k := len(rest) - 1; k >= 0; k-- {
-		sum = sum.with(rest[k])
-		theta, own := d.Outside(sum.weight, sum.nest), rest[k].nest/rest[k].weight
-		if d.Alpha > 1 {
-			far, ratio = min(far, theta), own
-		} else {
-			far, ratio = max(far, theta), max(ratio, own)
+	far, sum, ratio := 1.0, h, 0.0
+	outward := func() {
+		if theta := d.Outside(sum.weight, sum.nest); (theta < far) == (d.Alpha > 1) {
+			far = theta
 		}
 	}
+	for k := len(rest) - 1; k >= 0; k-- {
+		l := rest[k]
+		if falls := l.weight*sum.nest < d.Alpha*l.nest*sum.weight; falls != (d.Alpha > 1) {
+			outward() // the next pair turns θ back towards 1
+		}
+		if sum = sum.with(l); d.Alpha > 1 || l.nest > ratio*l.weight {
+			ratio = l.nest / l.weight
+		}
+	}
+	outward()
 	// θ is nearest 1 if all added weight had the heaviest pair's ratio of nest to weight.
 	near := 1.0
 	if h.size > 0 {
@@ -42,12 +45,8 @@ func outsideRange(d *problem.Driver, h held, rest []*link) (least, most float64)
 		}
 		near = d.Outside(h.weight+added, h.nest+ratio*added)
 	}
-	limit := 1.0
-	if d.Max > 1 {
-		limit = math.Pow(float64(d.Max), 1-d.Alpha)
-	}
 	if d.Alpha > 1 {
-		return max(far, limit), min(near, 1)
+		return max(far, 1/d.Boost), min(near, 1)
 	}
 	return max(near, 1), far
 }

@@ -16,7 +16,7 @@ func (w *worker) probe(bound float64) (fixed int, tighter float64) {
 		w.others[d] = total - w.driverPart[d]
 	}
 	for o, links := range w.byOrder {
-		w.sendTruth(o, links)
+		w.sendTruth(o, links, grainShare*slack)
 	}
 	c := &w.chooser
 	for d, links := range w.byDriver {
@@ -45,8 +45,8 @@ func (w *worker) probe(bound float64) (fixed int, tighter float64) {
 				l.fate, kept = hidden, shown
 			}
 			c.begin(driver, floor, slack)
-			links[k].penalty = best - c.search(copies)
-			w.work += c.visits * len(links)
+			c.search(copies)
+			w.work += c.cost(links)
 			if l.fate = free; !c.found && c.unproved == floor {
 				l.fate, links[k].fate = kept, kept
 				fixed++
@@ -58,10 +58,10 @@ func (w *worker) probe(bound float64) (fixed int, tighter float64) {
 
 // sendTruth prices each link of order o at what the order keeps. That is convex in the probability,
 // so its chords between the knots over-estimate it.
-func (w *worker) sendTruth(o int, links []*link) {
+func (w *worker) sendTruth(o int, links []*link, grain float64) {
 	value := w.problem.Value[o]
-	w.forward.solve(value, links)
-	w.backward.start(value)
+	w.forward.solve(value, grain, links)
+	w.backward.start(value, grain)
 	for k := len(links) - 1; k >= 0; k-- {
 		l := links[k]
 		before, after := w.forward.hull(k), w.backward.hull(len(links)-1-k)
@@ -75,7 +75,7 @@ func (w *worker) sendTruth(o int, links []*link) {
 			truth.slope[j] = (kept[j+1] - kept[j]) / (l.knot[j+1] - l.knot[j])
 		}
 		truth.project(0, math.Inf(1))
-		w.others[l.driver] += kept[0] - truth.cost[0] - w.orderPart[o]
+		w.others[l.driver] += kept[0] - truth.cost[0] + w.forward.loss + w.backward.loss - w.orderPart[o]
 		w.work += len(before) * len(after) * l.segments / 2
 		w.backward.extend(l)
 	}

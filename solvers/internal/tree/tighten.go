@@ -1,7 +1,9 @@
 package tree
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/disclose/disclose/solvers/internal/assort"
 	"github.com/disclose/disclose/solvers/internal/problem"
@@ -30,6 +32,10 @@ func (w *worker) tighten() bool {
 			fixed += count
 		}
 		if fixed == 0 {
+			// Strong links first keep the order's hulls short for longest.
+			for _, links := range w.byOrder {
+				slices.SortStableFunc(links, func(a, b *link) int { return cmp.Compare(b.low, a.low) })
+			}
 			return true
 		}
 	}

@@ -53,6 +53,7 @@ func New(p *problem.Problem, incumbent, bound, margin float64, starts []Price, t
 	w := newWorker(p, stopped)
 	t.workers[0] = w
 	root := &node{bound: bound, parent: &snapshot{fates: make([]fate, p.Pairs)}}
+	w.incumbent = incumbent
 	w.load(root)
 	if !w.tighten() {
 		return t
@@ -64,7 +65,7 @@ func New(p *problem.Problem, incumbent, bound, margin float64, starts []Price, t
 			w.knots = l.placeKnots(w.knots, 0)
 			l.through(w.knots, func(p float64) float64 { return price(int(l.order), p) }, l.least, l.most)
 		}
-		if at := w.evaluate(0); at < least {
+		if at := w.evaluate(w.slack(bound)); at < least {
 			least, root.parent = at, w.snapshot()
 		}
 	}
@@ -138,7 +139,7 @@ func (t *Tree) take() (nodes []*node) {
 		} else {
 			n = heap.Pop(&t.best).(*node)
 		}
-		if t.bytes -= n.bytes(); n.bound > t.Incumbent+t.margin {
+		if t.bytes -= n.bytes(); !(n.bound <= t.Incumbent+t.margin) {
 			nodes = append(nodes, n)
 		} else {
 			t.Prunes++

@@ -1,22 +1,22 @@
 package tree
 
 import (
-	"math"
-
 	"github.com/disclose/disclose/solvers/internal/assort"
 	"github.com/disclose/disclose/solvers/internal/problem"
 	"github.com/disclose/disclose/solvers/internal/search"
 )
 
-var (
-	RootSteps  = 100
-	NodeSteps  = 40
-	RootRounds = 8
-	NodeRounds = 2
-	Again      = 0.1
-	Rule       = 0
-	PP         = 1.0
-)
+// effort is how hard a node is bounded: up to rounds of a descent of steps and a probe, for as
+// long as each round closes this share of the gap.
+type effort struct {
+	steps, rounds int
+	progress      float64
+}
+
+var rootEffort, nodeEffort = effort{100, 8, 0.05}, effort{55, 3, 0.3}
+
+// maxNodeWork makes a costly node branch sooner, so that the work between checks of a budget is bounded.
+const maxNodeWork = 100_000_000
 
 // worker bounds one node at a time. What it finds depends on the node alone, never on the nodes before it.
 type worker struct {
@@ -84,25 +84,24 @@ func (w *worker) expand(n *node, incumbent, margin float64) (out outcome) {
 	w.incumbent, w.cutoff, w.steps, w.work = incumbent, incumbent+margin, 0, 0
 	defer func() { out.steps, out.work = w.steps, w.work }()
 	w.load(n)
-	bound, steps, rounds := n.bound, NodeSteps, NodeRounds
+	bound, effort := n.bound, nodeEffort
 	if n.depth == 0 {
-		steps, rounds = RootSteps, RootRounds
+		effort = rootEffort
 	}
 	for round, again := 0, true; ; round++ {
 		if !w.tighten() {
 			return out
 		}
-		open := w.countFree()
-		if open == 0 {
+		if w.countFree() == 0 {
 			w.polish(&out, margin)
 			return out
 		}
 		w.reknot()
-		if round == rounds || !again || w.stopped() {
+		if round == effort.rounds || !again || w.work > maxNodeWork || w.stopped() {
 			break
 		}
 		before := bound
-		if bound = min(bound, w.descend(bound, steps)); bound <= w.cutoff {
+		if bound = min(bound, w.descend(bound, effort.steps)); bound <= w.cutoff {
 			return out
 		}
 		w.polish(&out, margin)
@@ -111,7 +110,7 @@ func (w *worker) expand(n *node, incumbent, margin float64) (out outcome) {
 			return out
 		}
 		out.fixed += fixed
-		again = float64(fixed) > Again*float64(open) && round == 0 || before-bound > 0.3*(before-w.cutoff) || n.depth == 0 && before-bound > 0.05*(before-w.cutoff)
+		again = before-bound > effort.progress*(before-w.cutoff)
 	}
 	out.children = w.split(w.mostContested(), bound, n.depth+1)
 	return out
@@ -155,29 +154,11 @@ func (w *worker) polish(out *outcome, margin float64) {
 }
 
 // mostContested picks the free pair on which the drivers' part wavers most, by its probability.
-func (w *worker) mostContested() *link {
-	var best *link
-	most := math.Inf(-1)
+// Where it wavers on none, the likeliest pair narrows the ranges most.
+func (w *worker) mostContested() (best *link) {
+	most := 0.0
 	for _, l := range w.active {
-		if l.fate != free {
-			continue
-		}
-		x := l.meanShown
-		p := l.meanOffered / max(x, 1e-9)
-		var score float64
-		switch Rule {
-		case 0:
-			score = x*(1-x)*math.Pow(p, PP) + 1e-4*l.high
-		case 1:
-			score = x*(1-x)*math.Pow(l.at(p), PP) + 1e-4*l.high
-		case 2:
-			score = x*x*(1-x)*math.Pow(p, PP) + 1e-4*l.high
-		case 3:
-			score = x*(1-x)*math.Pow(l.high, PP) + 1e-4*l.high
-		case 4:
-			score = x*(1-x)*math.Pow(l.at(p), PP)*(l.penalty+0.1*w.slack(1)) + 1e-9*l.high
-		}
-		if score > most {
+		if score := l.meanOffered*(1-l.meanShown) + 1e-4*l.high; l.fate == free && (best == nil || score > most) {
 			best, most = l, score
 		}
 	}

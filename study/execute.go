@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/disclose/disclose/internal/parallel"
 	"github.com/disclose/disclose/internal/progress"
@@ -57,9 +58,17 @@ func countRuns(ctx context.Context, label string, total int) (advance func(runs 
 	}, task.End
 }
 
+// forSolvers mutes the solvers' own progress, and hides the study's deadline, which Auto would
+// take for the time that one run may use.
+func forSolvers(ctx context.Context) context.Context { return hiddenDeadline{progress.With(ctx, nil)} }
+
+type hiddenDeadline struct{ context.Context }
+
+func (hiddenDeadline) Deadline() (time.Time, bool) { return time.Time{}, false }
+
 // fill completes runs that have only their numbers. Those that it never starts keep an empty status.
 func (j *job) fill(ctx context.Context, block []Run, store *folder, advance func(runs int)) (err error) {
-	ctx, cancel := context.WithCancel(progress.With(ctx, nil))
+	ctx, cancel := context.WithCancel(forSolvers(ctx))
 	defer cancel()
 	keep := func(*Run) {}
 	if store != nil {

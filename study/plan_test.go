@@ -198,6 +198,23 @@ func TestAnInterruptedStudyReturnsWhatItHas(t *testing.T) {
 	}
 }
 
+func TestTheStudysDeadlineIsNoRunsTimeLimit(t *testing.T) {
+	limited, cancel := context.WithTimeout(ctx, 300*time.Millisecond)
+	defer cancel()
+	plan := study.Plan{Markets: must(datasets.UnifID(2, 1, 1)), Custom: map[string]solvers.Func{
+		"waits": func(ctx context.Context, m *market.Market, _ ...solvers.Options) (*solvers.Result, error) {
+			if _, ok := ctx.Deadline(); ok {
+				t.Error("a solver would spend the whole study's time on one run")
+			}
+			<-ctx.Done()
+			return solvers.ShowAll(ctx, m)
+		},
+	}}
+	if runs := must(plan.Run(limited)); runs.Missing() != 1 {
+		t.Errorf("a run that the study's end cut short counts as finished: %+v", runs.All())
+	}
+}
+
 func TestStreamHandsOverEveryRunInOrder(t *testing.T) {
 	plan := study.Plan{Markets: must(datasets.UnifID(1, 1, 1)), Solvers: []string{"show-all"}, Grid: study.Grid{Outside: must(study.Range(1, 9000, 1))}}
 	next, batches := 0, 0

@@ -60,19 +60,22 @@ func printColumns(cmd *cobra.Command, out *output, table *arrowio.Table, names [
 	return out.print(cmd, narrow)
 }
 
-// warn tells of each solver's first failure and first warning.
+// warn tells of each solver's first refusal, failure and warning.
 func (p *runPrinter) warn(runs *study.Runs) {
 	if p.warned == nil {
 		p.warned = map[[2]string]bool{}
 	}
 	for _, run := range runs.All() {
-		kind, message := "warns", run.Warnings
-		if run.Status == study.StatusFailed {
+		kind, message, tell := "warns", run.Warnings, warnf
+		switch run.Status {
+		case study.StatusFailed:
 			kind, message = "failed", run.Reason
+		case study.StatusSkipped:
+			kind, message, tell = "is skipped", run.Reason, notef
 		}
 		if key := [2]string{run.Solver, kind}; message != "" && !p.warned[key] {
 			p.warned[key] = true
-			warnf(p.cmd, "%s %s, first in run %d: %s", run.Solver, kind, run.Number, message)
+			tell(p.cmd, "%s %s, first in run %d: %s", run.Solver, kind, run.Number, message)
 		}
 	}
 }

@@ -24,6 +24,7 @@ func TestCompareAgreesWithSolve(t *testing.T) {
 		}
 	}
 	contains(t, run(t, "compare", set, "--solvers", "iec,radius").ok().stdout, "objective", "skipped", "no distances")
+	contains(t, run(t, "compare", set, "--solvers", "radius", "--summary").ok().stderr, "radius is skipped", "no distances")
 }
 
 func TestSummaryAndWinsReadWhatCompareSaved(t *testing.T) {

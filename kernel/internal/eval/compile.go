@@ -19,17 +19,19 @@ type draft struct {
 	host    Host
 	cell    *cell.Cell
 
-	own, earlier []*declaration
-	gathered     nameSet
-	changed      nameSet
-	broken       map[*declaration]breakage
-	layouts      map[string]machine.Key // of the types that are declared now
-	selectors    []*ast.SelectorExpr    // the cell's x.Y where x is a name
-	musts        []*ast.CallExpr
+	own, earlier  []*declaration
+	gathered      nameSet
+	changed       nameSet
+	broken        map[*declaration]breakage
+	layouts       map[string]machine.Key // of the types that are declared now
+	selectors     []*ast.SelectorExpr    // the cell's x.Y where x is a name
+	musts         []*ast.CallExpr
+	passesContext bool
 
 	statements []ast.Stmt
 	bindings   []*binding
-	reused     map[*ast.Ident]bool // names on the left of := that are assigned and not declared
+	foreseen   map[string]types.Type // the cell's variables that its constants and types mention
+	reused     map[*ast.Ident]bool   // names on the left of := that are assigned and not declared
 
 	program *machine.Program
 	actions []func(...any)
@@ -79,6 +81,10 @@ func (d *draft) index(node ast.Node, roots nameSet) {
 			if name, ok := n.Fun.(*ast.Ident); ok && name.Name == "must" && len(n.Args) == 1 {
 				d.musts = append(d.musts, n)
 			}
+			if len(n.Args) > 0 {
+				name, ok := n.Args[0].(*ast.Ident)
+				d.passesContext = d.passesContext || ok && name.Name == "ctx"
+			}
 		}
 	}
 }
@@ -91,6 +97,7 @@ func (d *draft) earlierVariables() map[string]types.Type {
 			variables[name] = v.typ
 		}
 	}
+	maps.Copy(variables, d.foreseen)
 	return variables
 }
 
@@ -120,6 +127,7 @@ func (s *Session) compile(name, text string, host Host) (d *draft, err error) {
 	}
 	d.host = host
 	d.orderInitialization()
+	d.inferForConstants()
 	first := d.infer(false)
 	if len(first.errors) > 0 {
 		return nil, d.explain(first)

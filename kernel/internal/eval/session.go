@@ -5,6 +5,8 @@
 package eval
 
 import (
+	"context"
+	"fmt"
 	"go/types"
 	"maps"
 	"reflect"
@@ -99,7 +101,7 @@ func (s *Session) Execute(run *machine.Run, name, text string, host Host) *Error
 		return s.runError(run.End())
 	default:
 	}
-	notes := d.staleFunctions()
+	notes := append(d.staleFunctions(), d.spentContext()...)
 	s.names = d.names
 	var slots []*machine.Slot
 	for _, v := range s.variables {
@@ -128,6 +130,17 @@ func (s *Session) Execute(run *machine.Run, name, text string, host Host) *Error
 		failure = d.failure
 	}
 	return s.runError(failure)
+}
+
+// spentContext warns of a ctx that an earlier cell replaced with one that has since ended, since
+// every solver would then stop at once.
+func (d *draft) spentContext() []string {
+	if v := d.variables["ctx"]; v != nil && d.passesContext {
+		if ctx, ok := v.slot.Value().Interface().(context.Context); ok && ctx.Err() != nil {
+			return []string{fmt.Sprintf("note: ctx has ended (%v); ctx = context.Background() restores it", ctx.Err())}
+		}
+	}
+	return nil
 }
 
 // value returns a variable as the cell has left it.

@@ -4,7 +4,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"maps"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -100,6 +99,32 @@ func (d *draft) infer(bodies bool) *checked {
 	}
 }
 
+// inferForConstants learns early the types that a declaration like `const n = len(array)` needs.
+func (d *draft) inferForConstants() {
+	var needed []*binding
+	for _, own := range d.own {
+		if group, ok := own.node.(*ast.GenDecl); ok {
+			for node := range ast.Preorder(group) {
+				if call, ok := node.(*ast.CallExpr); ok {
+					for name := range mentioned(nameSet{}, call) {
+						needed = append(needed, d.binding(name))
+					}
+				}
+			}
+		}
+	}
+	if needed = slices.DeleteFunc(needed, func(b *binding) bool { return b == nil }); len(needed) == 0 {
+		return
+	}
+	c := d.check(layout{variables: d.earlierVariables(), statements: d.statements})
+	d.foreseen, d.layouts = map[string]types.Type{}, layoutsOf(c.pkg)
+	for _, b := range needed {
+		if object := c.info.Defs[b.ident]; object != nil && object.Type() != types.Typ[types.Invalid] {
+			d.foreseen[b.name] = object.Type()
+		}
+	}
+}
+
 func (d *draft) redeclareFirstMisfit(c *checked, copies map[ast.Stmt][]*ast.Ident) bool {
 	for _, statement := range d.statements {
 		faulty := slices.ContainsFunc(c.errors, func(err types.Error) bool { return statement.Pos() <= err.Pos && err.Pos < statement.End() })
@@ -170,8 +195,10 @@ func isFunction(t types.Type) bool {
 // and then declares it with another type, the earlier one goes under a marked name.
 func (d *draft) packageVariables(first *checked) (map[string]types.Type, map[string]*machine.Slot) {
 	variables, slots := d.earlierVariables(), map[string]*machine.Slot{}
-	for name := range maps.Keys(variables) {
-		slots[name] = d.variables[name].slot
+	for name := range variables {
+		if v := d.variables[name]; v != nil {
+			slots[name] = v.slot
+		}
 	}
 	for _, b := range d.bindings {
 		if old := d.variables[b.name]; old != nil && old.slot != b.slot {

@@ -155,8 +155,12 @@ func (e *editor) rewriteInstruction(instruction ssa.Instruction) {
 	case *ssa.Convert:
 		e.hideConstant(&in.X)
 	case *ssa.Store:
-		if target, ok := in.Addr.(*ssa.FieldAddr); ok && e.inCell && isCompiledStruct(target.X.Type()) {
+		if target, ok := in.Addr.(*ssa.FieldAddr); ok && e.inCell && isCompiled(target.X.Type()) {
 			e.guard(&in.Val)
+		}
+	case *ssa.ChangeType: // as to solvers.Func
+		if e.inCell && isCompiled(in.Type()) {
+			e.guard(&in.X)
 		}
 	case *ssa.Alloc:
 		if size := sizes.Sizeof(in.Type().Underlying().(*types.Pointer).Elem()); size > memorySize() || size < 0 {
@@ -251,8 +255,8 @@ func baseOf(t types.Type) *types.Named {
 	return named
 }
 
-func isCompiledStruct(pointer types.Type) bool {
-	named := baseOf(pointer)
+func isCompiled(t types.Type) bool {
+	named := baseOf(t)
 	return named != nil && !interpreted(named.Obj().Pkg())
 }
 

@@ -76,6 +76,12 @@ func ownForm(value any) (Bundle, error) {
 	case mat.Matrix:
 		return Bundle{Data: matrixGrid(v).Bundle()}, nil
 	}
+	// `var c mat.Dense` is a matrix only by its address.
+	pointer := reflect.New(reflect.TypeOf(value))
+	if matrix, ok := pointer.Interface().(mat.Matrix); ok {
+		pointer.Elem().Set(reflect.ValueOf(value))
+		return ownForm(matrix)
+	}
 	if v, ok := value.(interface{ HTML() string }); ok {
 		bundle.Data["text/html"] = v.HTML()
 	}

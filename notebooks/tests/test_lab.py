@@ -1,0 +1,109 @@
+"""The quickstart in real JupyterLab, in headless Chromium. Screenshots go to DISCLOSE_SCREENSHOTS, if it is set."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+NOTEBOOK = "01-quickstart.ipynb"
+PATIENCE = 120  # seconds
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture
+def lab(disclose, repo, tmp_path):
+    """The address of the quickstart, without its stored outputs, in a JupyterLab that has no user's settings."""
+    notebook = nbformat.read(repo / "notebooks" / NOTEBOOK, as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    folder, runtime, token = tmp_path / "notebooks", tmp_path / "runtime", secrets.token_hex()
+    folder.mkdir()
+    nbformat.write(notebook, folder / NOTEBOOK)
+    settings = tmp_path / "config" / "lab" / "user-settings" / "@jupyterlab" / "apputils-extension"
+    settings.mkdir(parents=True)
+    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
+    env = {"JUPYTER_CONFIG_DIR": str(tmp_path / "config"), "JUPYTER_RUNTIME_DIR": str(runtime), "JUPYTER_TOKEN": token}
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+        "--expose-app-in-browser",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder, env={**os.environ, **env})
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not (found := [p for p in runtime.glob("jpserver-*.json") if p.stat().st_size]):
+            assert server.poll() is None, "JupyterLab ended"
+            assert time.monotonic() < deadline, "JupyterLab did not start"
+            time.sleep(0.1)
+        yield f"{json.loads(found[0].read_text())['url']}lab/tree/{NOTEBOOK}?token={token}"
+    finally:
+        server.terminate()
+        server.wait()
+
+
+@pytest.fixture
+def page():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert chromium, "chromium is not on PATH; `make chromium` installs it"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        page = browser.new_page(viewport={"width": 1100, "height": 600})
+        page.set_default_timeout(PATIENCE * 1000)
+        expect.set_options(timeout=PATIENCE * 1000)
+        yield page
+        browser.close()
+
+
+def command(page, name, **arguments):
+    page.evaluate("([name, args]) => jupyterapp.commands.execute(name, args).then(() => {})", [name, arguments])
+
+
+def test_quickstart_in_jupyterlab(lab, page, tmp_path):
+    screenshots = Path(os.environ.get("DISCLOSE_SCREENSHOTS", tmp_path))
+    page.goto(lab)
+    expect(page.get_by_text("Go (disclose) | Idle")).to_be_visible()
+    command(page, "application:toggle-left-area")
+    command(page, "notebook:run-all-cells")
+
+    cells = page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells")
+    code = [cell for cell in cells if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
+    assert [output for cell in code for output in cell["outputs"] if output["output_type"] == "error"] == []
+
+    summary = next(i for i, cell in enumerate(cells) if "summary" in cell["metadata"].get("tags", []))
+    page.evaluate("i => jupyterapp.shell.currentWidget.content.scrollToItem(i, 'start')", summary)
+    table = page.locator(f'.jp-Cell[data-windowed-list-index="{summary}"] .jp-OutputArea table')
+    for strategy in ["auto", "show-all", "one-to-one"]:
+        expect(table).to_contain_text(strategy)
+    expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
+
+    for theme, is_light in [("Light", True), ("Dark", False)]:
+        command(page, "apputils:change-theme", theme=f"JupyterLab {theme}")
+        expect(page.locator("body")).to_have_attribute("data-jp-theme-name", f"JupyterLab {theme}")
+        expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+        red = table.locator("td").first.evaluate("cell => +getComputedStyle(cell).color.match(/\\d+/)[0]")
+        assert (red < 128) == is_light, "the table's text does not follow the theme"
+        heading = page.locator(f'.jp-Cell[data-windowed-list-index="{summary - 1}"]')
+        heading.evaluate("cell => cell.scrollIntoView()")
+        page.screenshot(path=screenshots / f"{theme.lower()}.png")

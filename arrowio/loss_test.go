@@ -89,14 +89,13 @@ func TestGarbledFiles(t *testing.T) {
 	}
 }
 
-// In a Parquet footer these bytes turn a column's physical type into one that its annotation does not fit.
-func TestParquetWithMismatchedTypes(t *testing.T) {
+// Small values turn a column's physical type into one that its annotation does not fit,
+// and make a page's null levels end before its rows do.
+func TestParquetWithAnyByteMadeSmall(t *testing.T) {
 	whole := encodedTable(t, arrowio.Parquet)
 	for at := range whole {
-		for _, physicalType := range []byte{0, 2, 4, 10} {
-			if at > 0 && whole[at-1] == 0x15 { // the header of an integer field
-				checkDamaged(t, slices.Concat(whole[:at], []byte{physicalType}, whole[at+1:]))
-			}
+		for _, small := range []byte{0, 2} {
+			checkDamaged(t, slices.Concat(whole[:at], []byte{small}, whole[at+1:]))
 		}
 	}
 }

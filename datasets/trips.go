@@ -130,7 +130,7 @@ func (s *snapshot) addTrip(t trip) error {
 	case t.start.IsZero() || t.end.IsZero() || !t.end.After(t.start):
 		s.report.BadTimes++
 		return nil
-	case timetext.HasZone(s.at) && !(timetext.HasZone(t.start) && timetext.HasZone(t.end)):
+	case timetext.HasZone(s.at) && (!timetext.HasZone(t.start) || !timetext.HasZone(t.end)):
 		return fmt.Errorf("its times have no zone, and %s has one: give the moment as the file's clock showed it", timeText(s.at))
 	}
 	if s.first.IsZero() || t.start.Before(s.first) {

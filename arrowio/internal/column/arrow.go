@@ -15,8 +15,8 @@ import (
 // more text than one array of strings holds.
 func (c *Column) Array() (arrow.Array, bool) {
 	var (
-		dataType arrow.DataType = arrow.PrimitiveTypes.Int64
-		values                  = [][]byte{arrow.Int64Traits.CastToBytes(c.ints)}
+		dataType = arrow.PrimitiveTypes.Int64
+		values   = [][]byte{arrow.Int64Traits.CastToBytes(c.ints)}
 	)
 	switch c.kind {
 	case Float:

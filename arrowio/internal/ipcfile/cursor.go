@@ -214,10 +214,7 @@ func (d *dictionary) loader(indices *buffer, index stored.Type) loader {
 			if at < 0 || at >= int64(d.rows) {
 				return stored.Damaged("a category is not in its dictionary")
 			}
-			if b.AddFrom(d.entries, int(at)); b.TextSize() > limit.BlockSize {
-				return stored.ErrTooMuchText
-			}
-			return nil
+			return stored.AddEntry(b, d.entries, int(at))
 		}, err
 	}
 }

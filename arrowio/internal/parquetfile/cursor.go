@@ -1,96 +1,115 @@
 package parquetfile
 
 import (
-	"cmp"
 	"encoding/binary"
-	"io"
-	"slices"
-	"sync"
+	"math"
 
-	"github.com/apache/arrow/go/v14/arrow/memory"
+	"github.com/apache/arrow/go/v14/arrow/bitutil"
 	"github.com/apache/arrow/go/v14/parquet"
-	"github.com/apache/arrow/go/v14/parquet/file"
-	"github.com/apache/arrow/go/v14/parquet/schema"
 
 	"github.com/disclose/disclose/arrowio/internal/column"
 	"github.com/disclose/disclose/arrowio/internal/stored"
 )
 
-// cursor adds a column chunk's next rows to a builder.
-type cursor func(b *column.Builder, rows int) error
+// adder adds a page's next value to a builder.
+type adder func(*column.Builder) error
 
-func newCursor(from *io.SectionReader, chunk node, f field, held *int) (cursor, error) {
-	pages, err := newPages(from, chunk, f, held)
-	if err != nil {
-		return nil, err
-	}
-	repetition, maxLevel := parquet.Repetitions.Required, int16(0)
-	if f.optional {
-		repetition, maxLevel = parquet.Repetitions.Optional, 1
-	}
-	leaf, err := schema.NewPrimitiveNode(f.name, repetition, f.physical, -1, int32(f.length))
-	if err != nil {
-		return nil, stored.Damaged(err)
-	}
-	t := f.values
-	switch reader := file.NewColumnReader(schema.NewColumn(leaf, maxLevel, 0), pages, memory.DefaultAllocator, &sync.Pool{}).(type) {
-	case *file.BooleanColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v bool) error { b.AddBool(v); return nil }), nil
-	case *file.Int32ColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v int32) error { t.AddInt(b, int64(v)); return nil }), nil
-	case *file.Int64ColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v int64) error { t.AddInt(b, v); return nil }), nil
-	case *file.Int96ColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v parquet.Int96) error { t.AddInt(b, julianMicros(v)); return nil }), nil
-	case *file.Float32ColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v float32) error { b.AddFloat(float64(v)); return nil }), nil
-	case *file.Float64ColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v float64) error { b.AddFloat(v); return nil }), nil
-	case *file.ByteArrayColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v parquet.ByteArray) error { return t.AddBytes(b, v) }), nil
-	case *file.FixedLenByteArrayColumnChunkReader:
-		return valuesOf(reader, pages, func(b *column.Builder, v parquet.FixedLenByteArray) error { return t.AddBytes(b, v) }), nil
-	}
-	return nil, stored.Damaged("a column has no type")
+// cursor reads one column chunk.
+type cursor struct {
+	field      field
+	pages      *pages
+	dictionary *column.Column
+
+	left    int   // rows in the current page
+	present *runs // 1 for each of them that is not null
+	add     adder
 }
 
-type valueReader[T any] interface {
-	ReadBatch(rows int64, values []T, definitions, repetitions []int16) (rowsRead int64, valuesRead int, err error)
-	Err() error
-}
-
-func valuesOf[T any](reader valueReader[T], pages *pages, add func(*column.Builder, T) error) cursor {
-	var (
-		values []T
-		levels []int16
-	)
-	return func(b *column.Builder, rows int) error {
-		values, levels = slices.Grow(values[:0], rows)[:rows], slices.Grow(levels[:0], rows)[:rows]
-		rowsRead, valuesRead, err := reader.ReadBatch(int64(rows), values, levels, nil)
-		if pages.err != nil {
-			return pages.err
-		}
-		// The reader keeps some errors to itself and returns fewer rows.
-		if err = cmp.Or(err, reader.Err()); err != nil || int(rowsRead) != rows {
-			return stored.Damaged(cmp.Or(err, io.ErrUnexpectedEOF))
-		}
-		present := values[:valuesRead]
-		for _, level := range levels {
-			if pages.field.optional && level == 0 {
-				b.AddNull()
-				continue
-			}
-			if err := add(b, present[0]); err != nil {
+// read adds the next rows to b.
+func (c *cursor) read(b *column.Builder, rows int) error {
+	for range rows {
+		for c.left <= 0 {
+			if err := c.turnPage(); err != nil {
 				return err
 			}
-			present = present[1:]
+		}
+		if c.left--; c.field.optional && c.present.next() == 0 {
+			b.AddNull()
+		} else if err := c.add(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *cursor) turnPage() error {
+	p, err := c.pages.next()
+	if err != nil {
+		return err
+	}
+	if p.isDictionary {
+		b, add := c.field.values.NewBuilder("", 0), plainAdder(c.field, p.values)
+		for i := 0; i < p.rows && err == nil; i++ {
+			err = add(b)
+		}
+		c.dictionary = b.Column()
+		return err
+	}
+	c.left, c.present = p.rows, &runs{from: packedReader{p.levels}, width: 1}
+	switch {
+	case len(p.values) == 0: // all are null
+		c.add = plainAdder(c.field, nil)
+	case p.encoding == parquet.Encodings.PlainDict || p.encoding == parquet.Encodings.RLEDict:
+		indices := &runs{from: packedReader{p.values[1:]}, width: int(p.values[0])}
+		c.add = func(b *column.Builder) error {
+			at := indices.next()
+			if c.dictionary == nil || at >= uint64(c.dictionary.Len()) {
+				return stored.Damaged("a value is not in its dictionary")
+			}
+			return stored.AddEntry(b, c.dictionary, int(at))
+		}
+	case p.encoding == parquet.Encodings.RLE && c.field.physical == parquet.Types.Boolean:
+		bits := &runs{from: packedReader{p.values[4:]}, width: 1} // a length comes first
+		c.add = func(b *column.Builder) error {
+			b.AddBool(bits.next() != 0)
+			return nil
+		}
+	default:
+		var plain []byte
+		plain, err = toPlain(c.field, p)
+		c.add = plainAdder(c.field, plain)
+	}
+	return err
+}
+
+func plainAdder(f field, values []byte) adder {
+	in, t, count := &packedReader{values}, f.values, 0
+	return func(b *column.Builder) error {
+		switch f.physical {
+		case parquet.Types.Double:
+			b.AddFloat(math.Float64frombits(binary.LittleEndian.Uint64(in.take(8))))
+		case parquet.Types.Float:
+			b.AddFloat(float64(math.Float32frombits(binary.LittleEndian.Uint32(in.take(4)))))
+		case parquet.Types.Int64:
+			t.AddInt(b, int64(binary.LittleEndian.Uint64(in.take(8))))
+		case parquet.Types.Int32:
+			t.AddInt(b, int64(int32(binary.LittleEndian.Uint32(in.take(4)))))
+		case parquet.Types.Int96:
+			t.AddInt(b, julianMicros(in.take(12)))
+		case parquet.Types.Boolean:
+			b.AddBool(bitutil.BitIsSet(values, count))
+			count++
+		case parquet.Types.ByteArray:
+			return t.AddBytes(b, in.take(int(binary.LittleEndian.Uint32(in.take(4)))))
+		default:
+			return t.AddBytes(b, in.take(f.length))
 		}
 		return nil
 	}
 }
 
 // julianMicros decodes the timestamps of Spark and Impala: nanoseconds in the day, then the Julian day.
-func julianMicros(v parquet.Int96) int64 {
+func julianMicros(v []byte) int64 {
 	const unixEpochDay, microsPerDay = 2_440_588, 86_400_000_000
 	day := int64(binary.LittleEndian.Uint32(v[8:])) - unixEpochDay
 	return day*microsPerDay + int64(binary.LittleEndian.Uint64(v[:8]))/1000

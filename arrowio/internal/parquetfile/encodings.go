@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 
-	"github.com/apache/arrow/go/v14/arrow/bitutil"
 	"github.com/apache/arrow/go/v14/parquet"
 
 	"github.com/disclose/disclose/arrowio/internal/limit"
@@ -13,38 +12,27 @@ import (
 
 const byteStreamSplit parquet.Encoding = 9
 
-// toPlain rewrites the values of a page of at most rows values where Arrow v14 cannot be trusted with their encoding.
-func toPlain(f field, rows int, encoding parquet.Encoding, values []byte) (parquet.Encoding, []byte, error) {
-	plain := parquet.Encodings.Plain
-	switch encoding {
-	case plain, parquet.Encodings.PlainDict, parquet.Encodings.RLEDict:
-		return encoding, values, nil
-	case byteStreamSplit:
-		return plain, interleave(values, f.width()), nil
-	}
-	if rows > limit.BlockSize/8 {
-		return 0, nil, limit.Exceeded("a page", limit.BlockSize)
-	}
-	switch in := (&packedReader{rest: values}); {
-	case len(values) == 0:
-		return plain, nil, nil
-	case encoding == parquet.Encodings.RLE && f.physical == parquet.Types.Boolean:
-		in.take(4) // the length
-		return plain, in.booleans(rows), nil
-	case encoding == parquet.Encodings.DeltaBinaryPacked:
+// toPlain returns a page's values in the plain encoding.
+func toPlain(f field, p page) ([]byte, error) {
+	switch in := (&packedReader{p.values}); {
+	case p.encoding == parquet.Encodings.Plain:
+		return p.values, nil
+	case p.encoding == byteStreamSplit:
+		return interleave(p.values, f.width()), nil
+	case p.rows > limit.BlockSize/8:
+		return nil, limit.Exceeded("one block of the file", limit.BlockSize)
+	case p.encoding == parquet.Encodings.DeltaBinaryPacked:
 		var out []byte
-		for _, n := range in.deltas(rows) {
+		for _, n := range in.deltas(p.rows) {
 			out = binary.LittleEndian.AppendUint64(out, uint64(n))[:len(out)+f.width()]
 		}
-		return plain, out, nil
-	case encoding == parquet.Encodings.DeltaLengthByteArray:
-		out, err := in.byteArrays(nil, rows, f)
-		return plain, out, err
-	case encoding == parquet.Encodings.DeltaByteArray:
-		out, err := in.byteArrays(in.deltas(rows), rows, f)
-		return plain, out, err
+		return out, nil
+	case p.encoding == parquet.Encodings.DeltaLengthByteArray:
+		return in.byteArrays(nil, p.rows, f)
+	case p.encoding == parquet.Encodings.DeltaByteArray:
+		return in.byteArrays(in.deltas(p.rows), p.rows, f)
 	}
-	return 0, nil, fmt.Errorf("its encoding (%d) is newer than this program: %s", encoding, saveAgain)
+	return nil, fmt.Errorf("its encoding (%d) is newer than this program: %s", p.encoding, saveAgain)
 }
 
 func (f field) width() int {
@@ -88,29 +76,34 @@ func (r *packedReader) signed() int64 {
 	return int64(n>>1) ^ -int64(n&1)
 }
 
-// booleans expands runs and packed groups of single bits into a bitmap.
-func (r *packedReader) booleans(most int) []byte {
-	bits, count := make([]byte, (most+7)/8), 0
-	for len(r.rest) > 0 && count < most {
-		header := r.unsigned()
-		isRun, length := header&1 == 0, int(header>>1)
-		var source []byte
-		if isRun {
-			source = r.take(1)
-		} else {
-			source, length = r.take(length), 8*length
-		}
-		for i := 0; i < length && count < most; i, count = i+1, count+1 {
-			bitutil.SetBitTo(bits, count, isRun && source[0] != 0 || !isRun && bitutil.BitIsSet(source, i))
+// runs decodes small integers that are stored as runs of one value and as bit-packed groups of eight.
+type runs struct {
+	from  packedReader
+	width int // in bits
+
+	left     int // in the current run or groups
+	packed   []byte
+	at, step int // in bits; a run does not step
+}
+
+func (r *runs) next() uint64 {
+	for r.left <= 0 {
+		header := r.from.unsigned()
+		if r.left, r.at, r.step = int(header>>1), 0, 0; header&1 == 0 {
+			r.packed = r.from.take((r.width + 7) / 8)
+		} else { // some writers do not fill the last group
+			r.packed, r.left, r.step = r.from.take(min(r.left*r.width, len(r.from.rest))), 8*r.left, r.width
 		}
 	}
-	return bits[:(count+7)/8]
+	n := bitsAt(r.packed, r.at, r.width)
+	r.left, r.at = r.left-1, r.at+r.step
+	return n
 }
 
 // deltas decodes DELTA_BINARY_PACKED: a first value, then blocks of a least difference and bit-packed excesses over it.
 func (r *packedReader) deltas(most int) []int64 {
 	blockSize, parts, count, last := r.unsigned(), r.unsigned(), r.unsigned(), r.signed()
-	if count > uint64(most) || parts == 0 || blockSize < parts || blockSize > limit.BlockSize {
+	if most < 0 || count > uint64(most) || parts == 0 || blockSize < parts || blockSize > limit.BlockSize {
 		panic(errBadHeader)
 	}
 	values, partSize := append(make([]int64, 0, count), last), int(blockSize/parts)

@@ -7,12 +7,9 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
-	"slices"
 
-	"github.com/apache/arrow/go/v14/arrow/memory"
 	"github.com/apache/arrow/go/v14/parquet"
 	"github.com/apache/arrow/go/v14/parquet/compress"
-	"github.com/apache/arrow/go/v14/parquet/file"
 	"github.com/golang/snappy"
 	"github.com/pierrec/lz4/v4"
 
@@ -27,19 +24,26 @@ const (
 	pageKind, pageFullSize, pageSize, pageChecksum      = 1, 2, 3, 4
 	pageDetailsV1, pageDetailsDictionary, pageDetailsV2 = 5, 7, 8
 	kindDataV1, kindDictionary, kindDataV2              = 0, 2, 3
+	v1Encoding, v1LevelsEncoding                        = 2, 3
 	codecLZ4Raw                                         = 7
 	v2Encoding, v2LevelsSize, v2Repeats, v2Compressed   = 4, 5, 6, 7
 )
 
-// pages is the file.PageReader of one column chunk.
+// page is a decompressed page. One of an unknown kind has no rows.
+type page struct {
+	isDictionary   bool
+	rows           int
+	encoding       parquet.Encoding
+	levels, values []byte
+}
+
+// pages reads the pages of one column chunk.
 type pages struct {
-	field field
-	from  *bufio.Reader
-	size  int64
-	codec compress.Compression
-	page  file.Page
-	held  *int // bytes of all columns' pages that were opened for this batch
-	err   error
+	optional bool
+	from     *bufio.Reader
+	size     int64
+	codec    compress.Compression
+	held     *int // bytes of all columns' pages that were opened for this batch
 }
 
 func newPages(from *io.SectionReader, chunk node, f field, held *int) (*pages, error) {
@@ -52,106 +56,69 @@ func newPages(from *io.SectionReader, chunk node, f field, held *int) (*pages, e
 		return nil, stored.Damaged("it lies past the end")
 	}
 	return &pages{
-		field: f, held: held, size: size, codec: compress.Compression(about.field(chunkCodec).number),
+		optional: f.optional, held: held, size: size, codec: compress.Compression(about.field(chunkCodec).number),
 		from: bufio.NewReaderSize(io.NewSectionReader(from, start, size), 512),
 	}, nil
 }
 
-func (p *pages) Page() file.Page                                                                { return p.page }
-func (p *pages) Err() error                                                                     { return p.err }
-func (p *pages) SetMaxPageHeaderSize(int)                                                       {}
-func (p *pages) Reset(parquet.BufferedReader, int64, compress.Compression, *file.CryptoContext) {}
-
-func (p *pages) Next() bool {
-	for p.page = nil; p.page == nil && p.err == nil; {
-		if _, err := p.from.Peek(1); err == io.EOF {
-			return false
-		}
-		p.page, p.err = p.read()
-	}
-	return p.err == nil
-}
-
-// read returns nil for a page with no values.
-func (p *pages) read() (file.Page, error) {
+func (p *pages) next() (page, error) {
 	header, err := readStruct(p.from, min(p.size, limit.BlockSize))
 	if err != nil {
-		return nil, err
+		return page{}, err
 	}
 	size, fullSize := header.field(pageSize).number, header.field(pageFullSize).number
 	if size < 0 || fullSize < 0 || int64(size) > p.size {
-		return nil, stored.Damaged(errBadHeader)
+		return page{}, stored.Damaged(errBadHeader)
 	}
 	if max(size, fullSize) > limit.BlockSize {
-		return nil, limit.Exceeded("one block of the file", limit.BlockSize)
+		return page{}, limit.Exceeded("one block of the file", limit.BlockSize)
 	}
 	if *p.held += max(size, fullSize); *p.held > limit.BatchSize {
-		return nil, stored.ErrBatchTooLarge
+		return page{}, stored.ErrBatchTooLarge
 	}
 	data := make([]byte, size)
 	if _, err := io.ReadFull(p.from, data); err != nil {
-		return nil, stored.Damaged(err)
+		return page{}, stored.Damaged(err)
 	}
 	if header.has(pageChecksum) && crc32.ChecksumIEEE(data) != uint32(header.field(pageChecksum).number) {
-		return nil, stored.Damaged("a page fails its checksum")
+		return page{}, stored.Damaged("a page fails its checksum")
 	}
 	switch header.field(pageKind).number {
 	case kindDictionary:
 		count := header.field(pageDetailsDictionary).field(1).number
-		if data, err = p.decompress(data, fullSize); err == nil && (count < 0 || count > len(data)+2) {
+		if data, err = p.decompress(data, fullSize); err == nil && count > len(data)+2 { // two booleans fit a byte
 			err = stored.Damaged(errBadHeader)
 		}
-		return file.NewDictionaryPage(memory.NewBufferBytes(data), int32(count), parquet.Encodings.Plain), err
+		return page{isDictionary: true, rows: count, values: data}, err
 	case kindDataV1:
 		return p.readV1(header.field(pageDetailsV1), data, fullSize)
 	case kindDataV2:
 		return p.readV2(header.field(pageDetailsV2), data, fullSize)
 	}
-	return nil, nil
+	return page{}, nil
 }
 
-func (p *pages) readV1(details node, data []byte, fullSize int) (file.Page, error) {
-	data, err := p.decompress(data, fullSize)
-	if err != nil {
-		return nil, err
+func (p *pages) readV1(details node, data []byte, fullSize int) (_ page, err error) {
+	read := page{rows: details.field(1).number, encoding: parquet.Encoding(details.field(v1Encoding).number)}
+	if read.values, err = p.decompress(data, fullSize); err != nil || !p.optional || read.rows == 0 {
+		return read, err
 	}
-	var levels []byte
-	if p.field.optional {
-		if parquet.Encoding(details.field(3).number) != parquet.Encodings.RLE {
-			return nil, errors.New("its nulls are in a retired encoding: " + saveAgain)
-		}
-		end := 4 + int(binary.LittleEndian.Uint32(data))
-		levels, data = data[4:end], data[end:]
+	if parquet.Encoding(details.field(v1LevelsEncoding).number) != parquet.Encodings.RLE {
+		return page{}, errors.New("its nulls are in a retired encoding: " + saveAgain)
 	}
-	return p.dataPage(details.field(1).number, parquet.Encoding(details.field(2).number), levels, data)
+	end := 4 + int(binary.LittleEndian.Uint32(read.values))
+	read.levels, read.values = read.values[4:end], read.values[end:]
+	return read, nil
 }
 
-func (p *pages) readV2(details node, data []byte, fullSize int) (_ file.Page, err error) {
+func (p *pages) readV2(details node, data []byte, fullSize int) (_ page, err error) {
 	start := details.field(v2Repeats).number
 	end := start + details.field(v2LevelsSize).number
-	levels, values := data[start:end], data[end:]
+	read := page{rows: details.field(1).number, encoding: parquet.Encoding(details.field(v2Encoding).number), levels: data[start:end], values: data[end:]}
 	if !details.has(v2Compressed) || details.field(v2Compressed).number == 1 {
-		if values, err = p.decompress(values, fullSize-end); err != nil {
-			return nil, err
-		}
+		read.values, err = p.decompress(read.values, fullSize-end)
 	}
-	return p.dataPage(details.field(1).number, parquet.Encoding(details.field(v2Encoding).number), levels, values)
-}
-
-// dataPage gives both versions of page one form, in an encoding that Arrow v14 reads.
-func (p *pages) dataPage(rows int, encoding parquet.Encoding, levels, values []byte) (file.Page, error) {
-	if rows <= 0 {
-		return nil, nil
-	}
-	encoding, values, err := toPlain(p.field, rows, encoding, values)
-	if err != nil {
-		return nil, err
-	}
-	if p.field.optional {
-		values = slices.Concat(binary.LittleEndian.AppendUint32(nil, uint32(len(levels))), levels, values)
-	}
-	rle := parquet.Encodings.RLE
-	return file.NewDataPageV1(memory.NewBufferBytes(values), int32(rows), encoding, rle, rle, int32(len(values))), nil
+	return read, err
 }
 
 const saveAgain = "save the file again with pandas.read_parquet(path).to_parquet(path)"

@@ -1,6 +1,6 @@
-// Package parquetfile reads the flat columns of Parquet files. Arrow v14 decodes the values. The footer
-// and the pages are opened here, because v14 panics on newer types even in columns that are not
-// wanted, lacks a codec and two encodings in everyday use, and trusts the sizes that a file states.
+// Package parquetfile reads the flat columns of Parquet files. Arrow v14's reader will not do: it panics
+// on newer types even in columns that are not wanted, gives empty columns for two encodings in everyday
+// use, lacks a codec, trusts the sizes that a file states, and loops for ever on some damaged pages.
 //
 // A damaged file may make it panic, which the caller turns into an error.
 package parquetfile
@@ -44,7 +44,7 @@ type Reader struct {
 	groups   []node // those yet to be read
 
 	chosen  []field
-	cursors []cursor
+	cursors []*cursor
 	left    int // rows in the cursors
 	held    int // see pages
 }
@@ -138,7 +138,7 @@ func (r *Reader) Next() ([]*column.Column, error) {
 	var group node
 	for r.left == 0 && len(r.groups) > 0 {
 		group, r.groups = r.groups[0], r.groups[1:]
-		r.left, r.cursors = group.field(groupRows).number, make([]cursor, len(r.chosen))
+		r.left, r.cursors = group.field(groupRows).number, make([]*cursor, len(r.chosen))
 	}
 	rows := min(r.left, limit.BatchRows(len(r.chosen)))
 	r.left, r.held = r.left-rows, 0
@@ -147,10 +147,11 @@ func (r *Reader) Next() ([]*column.Column, error) {
 		b := f.values.NewBuilder(f.name, rows)
 		var err error
 		if rows > 0 && r.cursors[i] == nil {
-			r.cursors[i], err = newCursor(r.file, group.field(groupChunks).children[f.leaf], f, &r.held)
+			r.cursors[i] = &cursor{field: f}
+			r.cursors[i].pages, err = newPages(r.file, group.field(groupChunks).children[f.leaf], f, &r.held)
 		}
 		if rows > 0 && err == nil {
-			err = r.cursors[i](b, rows)
+			err = r.cursors[i].read(b, rows)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("column %s: %w", colname.Quote(f.name), err)

@@ -158,6 +158,14 @@ func (t Type) AddBytes(b *column.Builder, value []byte) error {
 	return nil
 }
 
+// AddEntry adds a value from a dictionary.
+func AddEntry(b *column.Builder, dictionary *column.Column, at int) error {
+	if b.AddFrom(dictionary, at); b.TextSize() > limit.BlockSize {
+		return ErrTooMuchText
+	}
+	return nil
+}
+
 // ErrTooMuchText stops a dictionary from blowing one long value up into gigabytes.
 var ErrTooMuchText = limit.Exceeded("the text of one batch of rows", limit.BlockSize)
 

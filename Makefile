@@ -33,8 +33,9 @@ notebooks: kernel $(VENV)/.installed-test ## Refresh the outputs of all notebook
 	PATH="$(CURDIR)/bin:$$PATH" $(PY) notebooks/runner.py $(ONLY)
 
 test: ## Install the tools, then run every linter and test but test-lab
-	$(MAKE) -j2 tools
-	$(MAKE) lint check-generated test-go test-python cross
+	$(MAKE) -j2 tools build
+	$(MAKE) lint check-generated test-go
+	$(MAKE) -j2 test-python cross
 
 tools: $(GOLANGCI) $(VENV)/.installed-test
 
@@ -66,11 +67,11 @@ check-generated: ## Fail if go generate changes the kernel's symbol tables
 	@$(KERNEL_SUMS) | diff build/generated.sums - || \
 		{ echo "These generated files were out of date. They are current now: commit them."; exit 1; }
 
-# Only a check, so it skips optimisation and debug information, which take half of the time.
+# Only a check, so it skips optimisation and debug information, and yields to the tests beside it.
 cross: ## Check that the binary builds for macOS and Windows without cgo
 	for platform in $(PLATFORMS); do \
 		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
-		go build -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o /dev/null ./cmd/disclose || exit; \
+		nice go build -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o /dev/null ./cmd/disclose || exit; \
 	done
 
 chromium:

@@ -53,6 +53,7 @@ func TestPlotsAreLabelled(t *testing.T) {
 	}
 	compared, swept := must(study.Compare(ctx, sizes, "random", "show-all", "iec", "mlec", "bnb1")), must(cityPlan().Run(ctx))
 	limits := must(study.Sweep(ctx, sizes[32:], study.Grid{MaxShown: []int{market.NoLimit, 1, 2}}, "iec"))
+	fine := must(study.Sweep(ctx, sizes[8:9], study.Grid{Alpha: must(study.Range(0.2, 2, 0.1)), Outside: must(study.Range(5, 15, 0.5))}, "iec"))
 	city := must(datasets.City(90, 1, 1))[0]
 	small, large := must(solvers.IEC(ctx, sizes[32])), must(solvers.Radius(ctx, city))
 	traced := *small
@@ -67,6 +68,7 @@ func TestPlotsAreLabelled(t *testing.T) {
 		"work":         {must(compared.PlotLines("orders", "cuts")), "cuts|iec|mlec"},
 		"bars":         {must(compared.Filter(func(r study.Run) bool { return r.Orders == 6 }).PlotObjective()), "Objective by solver|show-all"},
 		"sweep":        {must(swept.PlotObjective()), "β2, for a km|−1.1|iec, α = 0.5|random, α = 1"},
+		"fine-sweep":   {must(fine.PlotObjective()), "Objective by U0 and α"},
 		"limits":       {must(limits.PlotObjective()), "most orders in a menu|1|2|no limit"},
 		"heat":         {must(swept.PlotHeatMap("beta2", "alpha", "objective")), "Objective by β2 and α|random|iec|−0.7|0.5|objective"},
 		"menus":        {must(study.PlotMenus(small)), "driver|order|chance that the driver picks it|" + small.Market.Driver(5)},

@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -36,7 +35,7 @@ func PlotMenus(result *solvers.Result) (*Plot, error) {
 			heat.Panels[0].Cells = append(heat.Panels[0].Cells, chart.Cell{Column: o, Row: d, Value: probabilities[d][i]})
 		}
 	}
-	p := newPlot("Menus of "+describeResult(result), "order", "driver", heat)
+	p := newPlot(resultTitle("Menus", "of", result), "order", "driver", heat)
 	p.figure.Note = "White pairs are not shown."
 	return p.WithSize(min(760, 380+40*m.NumOrders()), min(640, 180+30*m.NumDrivers())), nil
 }
@@ -85,7 +84,7 @@ func PlotMap(result *solvers.Result) (*Plot, error) {
 			}
 		}
 	}
-	return mapPlot("Picks under "+describeResult(result), body), nil
+	return mapPlot(resultTitle("Picks", "under", result), body), nil
 }
 
 // mapOf frames the places, but for strays that would shrink the city to a dot.
@@ -162,7 +161,7 @@ func PlotTrace(results ...*solvers.Result) (*Plot, error) {
 	}
 	title := "Objective and bound over time"
 	if len(results) == 1 {
-		title = "Progress of " + describeResult(results[0])
+		title = resultTitle("Progress", "of", results[0])
 	}
 	p := newPlot(title, "seconds", "objective", lines)
 	p.figure.Note = note
@@ -189,13 +188,16 @@ func probabilitiesOf(result *solvers.Result) ([][]float64, error) {
 	return result.Market.Probabilities(result.Menus)
 }
 
-// describeResult computes the objective anew, since a result may be put together by hand.
-func describeResult(result *solvers.Result) string {
+// resultTitle computes the objective anew, since a result may be put together by hand.
+func resultTitle(subject, link string, result *solvers.Result) string {
 	objective := result.Objective
 	if result.Market != nil {
 		if own, err := result.Market.Objective(result.Menus); err == nil {
 			objective = own
 		}
 	}
-	return cmp.Or(result.Solver, "your choice") + ": objective " + render.Number(objective)
+	if result.Solver != "" {
+		subject += " " + link + " " + result.Solver
+	}
+	return subject + ": objective " + render.Number(objective)
 }

@@ -6,16 +6,20 @@ import (
 	"github.com/disclose/disclose/arrowio"
 )
 
+const maxOverviewLines = 12
+
 // PlotObjective draws each solver's objective against the swept parameter with the most values,
-// or else against the number of orders. If neither varies, it draws a bar for each solver.
+// or else against the number of orders. If neither varies, it draws a bar for each solver, and
+// if two swept parameters would take too many lines, a heat map.
 func (r *Runs) PlotObjective() (*Plot, error) { return r.plotOverview("objective") }
 
 // PlotTime is PlotObjective for the solvers' seconds, with lines on a logarithmic axis.
 func (r *Runs) PlotTime() (*Plot, error) { return r.plotOverview("seconds") }
 
 func (r *Runs) plotOverview(y string) (*Plot, error) {
-	candidates := r.Swept()
-	if len(candidates) == 0 {
+	swept := r.Swept()
+	candidates := swept
+	if len(swept) == 0 {
 		candidates = []string{"orders", "drivers"}
 	}
 	x, most := "", 1
@@ -26,6 +30,9 @@ func (r *Runs) plotOverview(y string) (*Plot, error) {
 	}
 	if x == "" {
 		return PlotBars(r.Measures(), y, "solver")
+	}
+	if lines, _ := r.groupBy(r.splitBeside(x)); len(swept) == 2 && len(lines) > maxOverviewLines {
+		return r.PlotHeatMap(x, swept[1-slices.Index(swept, x)], y)
 	}
 	return r.PlotLines(x, y)
 }

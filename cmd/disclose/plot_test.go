@@ -24,7 +24,7 @@ func TestEachKindOfPlot(t *testing.T) {
 		"bars losses.arrow --value loss_share --by beta2 --width 400": {"β2 = -2", `width="300pt"`},
 		"market CITY":                                          {"4 drivers and 4 orders"},
 		"map CITY --solver radius --max-shown 2":               {"Picks under radius"},
-		"menus CITY --menus menus.arrow --instance city-4x4-1": {"Menus of your choice"},
+		"menus CITY --menus menus.arrow --instance city-4x4-1": {"Menus: objective"},
 		"trace CITY --solver bnb":                              {"Progress of bnb"},
 	} {
 		args := strings.Fields("plot " + line + " --out -")

@@ -107,6 +107,7 @@ def client(disclose, tmp_path_factory):
 @pytest.mark.parametrize("with_folder", [False, True])
 def test_dask_survives_a_worker_killed_midway(client, markets, whole, tmp_path, with_folder):
     client.wait_for_workers(2)
+    client.run(helper.generate, "unif", 1)  # or a new worker could still be importing when the other has done it all
     worker = psutil.Process(next(iter(client.run(os.getpid).values())))
     folder, shards_started = tmp_path if with_folder else None, set()
 

@@ -192,7 +192,7 @@ func init() {
 			"Runs.Only":          {"func (r *Runs) Only(solverNames ...string) (*Runs, error)", "Only returns the runs of these solvers."},
 			"Runs.PlotHeatMap":   {"func (r *Runs) PlotHeatMap(x, y, value string) (*Plot, error)", "PlotHeatMap shades a cell for each x and y by the mean of value, all columns of Measures.\nEach solver and each value of any other swept parameter gets a panel."},
 			"Runs.PlotLines":     {"func (r *Runs) PlotLines(x, y string) (*Plot, error)", "PlotLines draws column y of Measures against column x, with a line for each solver and each\nvalue of any other swept parameter. Seconds are drawn as medians on a logarithmic axis, and the\nrest as the function PlotLines does."},
-			"Runs.PlotObjective": {"func (r *Runs) PlotObjective() (*Plot, error)", "PlotObjective draws each solver's objective against the swept parameter with the most values,\nor else against the number of orders. If neither varies, it draws a bar for each solver."},
+			"Runs.PlotObjective": {"func (r *Runs) PlotObjective() (*Plot, error)", "PlotObjective draws each solver's objective against the swept parameter with the most values,\nor else against the number of orders. If neither varies, it draws a bar for each solver, and\nif two swept parameters would take too many lines, a heat map."},
 			"Runs.PlotTime":      {"func (r *Runs) PlotTime() (*Plot, error)", "PlotTime is PlotObjective for the solvers' seconds, with lines on a logarithmic axis."},
 			"Runs.SimpleRender":  {"func (r *Runs) SimpleRender() map[string]interface{}", "SimpleRender returns the summary's HTML and plain text by MIME type, for notebooks."},
 			"Runs.String":        {"func (r *Runs) String() string", "String returns the summary, and says which runs it leaves out."},

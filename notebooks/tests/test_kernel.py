@@ -113,7 +113,8 @@ ENDLESS = {
     "callback": "sort.Slice([]int{1, 2}, func(i, j int) bool { for {} })",
     "stringer": "type Slow int\nfunc (Slow) String() string { for {} }\nfmt.Sprint(Slow(1)); for {}",
     "goroutines": "var wg sync.WaitGroup; for range 4 { wg.Go(func() { for {} }) }; wg.Wait()",
-    "optimizer": "optimize.Minimize(optimize.Problem{Func: func([]float64) float64 { for {} }}, []float64{1}, nil, nil)",
+    "optimizer": "problem := optimize.Problem{Func: func([]float64) float64 { for {} }}\n"
+    "optimize.Minimize(problem, []float64{1}, nil, nil)",
     "flood": 'for { fmt.Println("line") }',
     "shell": "$ sleep 1000 | cat",
 }
@@ -173,8 +174,15 @@ FAULTS = {
     "goroutine": ('go func() { panic("boom") }(); select {}', "boom (in a goroutine)"),
     "timer": ('time.AfterFunc(0, func() { panic("boom") }); select {}', "boom"),
     "solver's callback": (
-        'solvers.Auto(ctx, must(datasets.UnifID(40, 1, 1))[0], solvers.Options{Progress: func(solvers.Progress) { panic("boom") }})',
+        'options := solvers.Options{Progress: func(solvers.Progress) { panic("boom") }}\n'
+        "solvers.Auto(ctx, must(datasets.UnifID(40, 1, 1))[0], options)",
         "boom",
+    ),
+    "study's solver": (
+        "func bad(context.Context, *market.Market, ...solvers.Options) (*solvers.Result, error) {\n"
+        "os.Exit(4); select {} }\n"
+        'study.Plan{Markets: must(datasets.UnifID(3, 9, 1)), Custom: map[string]solvers.Func{"bad": bad}}.Run(ctx)',
+        "os.Exit(4)",
     ),
     "compiled code": ("mat.NewDense(2, 2, nil).At(5, 5)", "out of range"),
     "display": ('type Bad int\nfunc (Bad) HTML() string { panic("boom") }\nBad(1)', "boom"),

@@ -158,6 +158,11 @@ func (e *editor) rewriteInstruction(instruction ssa.Instruction) {
 		if target, ok := in.Addr.(*ssa.FieldAddr); ok && e.inCell && isCompiled(target.X.Type()) {
 			e.guard(&in.Val)
 		}
+	case *ssa.MakeInterface:
+		if baseOf(in.X.Type()) == nil && !e.seenBoxed[in.X.Type()] { // an unnamed struct has the methods that it embeds
+			e.seenBoxed[in.X.Type()] = true
+			e.visitMethods(in.X.Type())
+		}
 	case *ssa.ChangeType: // as to solvers.Func
 		if e.inCell && isCompiled(in.Type()) {
 			e.guard(&in.X)
@@ -228,9 +233,6 @@ func (e *editor) dispatch(common *ssa.CallCommon, always bool) {
 	var name string
 	switch callee, _ := common.Value.(*ssa.Function); {
 	case common.IsInvoke():
-		if from := common.Method.Pkg(); from != nil && from.Path() == "reflect" && !always {
-			return // ixgo has its own versions of these
-		}
 		name, common.Args = common.Method.Name(), append([]ssa.Value{common.Value}, common.Args...)
 	case callee != nil && callee.Signature.Recv() != nil && (always || e.isRetired(callee.Signature.Recv().Type())):
 		name = callee.Object().Name()

@@ -39,6 +39,18 @@ type compiledMethod struct {
 	function any
 }
 
+// replaceReflection keeps a cell from reflect's own Type.Method, whose Func crashes for a cell's type.
+func replaceReflection() {
+	typeOfType := reflect.TypeOf(reflect.TypeOf(0))
+	methods.Store(methodKey{typeOfType, "Method"}, reflectx.MethodByIndex)
+	methods.Store(methodKey{typeOfType, "MethodByName"}, func(t reflect.Type, name string) (reflect.Method, bool) {
+		if !token.IsExported(name) || t.Kind() == reflect.Interface {
+			return t.MethodByName(name)
+		}
+		return reflectx.MethodByName(t, name)
+	})
+}
+
 // findMethod returns a method as a function whose first parameter is the receiver.
 func findMethod(key methodKey) any {
 	if function, ok := methods.Load(key); ok {

@@ -26,6 +26,7 @@ const PackagePath = "main"
 
 var interpreter = sync.OnceValue(func() *ixgo.Context {
 	registerHooks()
+	replaceReflection()
 	ctx := ixgo.NewContext(ixgo.SupportMultipleInterp | ixgo.DisableMemo | ixgo.DisableCustomBuiltin)
 	for name, function := range overrides() {
 		ctx.RegisterExternal(name, function)

@@ -28,6 +28,7 @@ type rewriter struct {
 	pending   []*ssa.Function
 	seen      map[*ssa.Function]bool
 	seenTypes map[types.Type]bool
+	seenBoxed map[types.Type]bool
 	seenNamed typeutil.Map
 
 	named   []*types.Named
@@ -39,7 +40,7 @@ func rewrite(pkg *ssa.Package, variables map[string]*Slot) *rewriter {
 		pkg:     pkg,
 		hookPkg: pkg.Prog.CreatePackage(types.NewPackage(hookPath, "hook"), nil, nil, false),
 		hooks:   map[string]*ssa.Function{}, variables: map[*ssa.Global]types.Type{},
-		seen: map[*ssa.Function]bool{}, seenTypes: map[types.Type]bool{},
+		seen: map[*ssa.Function]bool{}, seenTypes: map[types.Type]bool{}, seenBoxed: map[types.Type]bool{},
 	}
 	for name := range variables {
 		// The global becomes a handle, which Load points at the variable's slot.

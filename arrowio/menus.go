@@ -118,15 +118,7 @@ func (t *Table) menus(m *market.Market) (market.Menus, error) {
 	if m == nil {
 		return nil, errNilMarket
 	}
-	rows, err := t.rowsOf(m)
-	if err != nil {
-		return nil, err
-	}
-	drivers, err := t.numbered(driverName, rows, mapEach(upTo(m.NumDrivers()), m.Driver))
-	if err != nil {
-		return nil, err
-	}
-	orders, err := t.numbered(orderName, rows, mapEach(upTo(m.NumOrders()), m.Order))
+	rows, drivers, orders, err := t.pairRows(m)
 	if err != nil {
 		return nil, err
 	}
@@ -142,6 +134,17 @@ func (t *Table) menus(m *market.Market) (market.Menus, error) {
 		seen[[2]int{d, o}], menus[d] = true, append(menus[d], o)
 	}
 	return menus, nil
+}
+
+// pairRows returns the rows of m's instance, and the numbers of their drivers and orders.
+func (t *Table) pairRows(m *market.Market) (rows, drivers, orders []int, err error) {
+	if rows, err = t.rowsOf(m); err == nil {
+		drivers, err = t.numbered(driverName, rows, mapEach(upTo(m.NumDrivers()), m.Driver))
+	}
+	if err == nil {
+		orders, err = t.numbered(orderName, rows, mapEach(upTo(m.NumOrders()), m.Order))
+	}
+	return rows, drivers, orders, err
 }
 
 // rowsOf returns the rows of m's instance.

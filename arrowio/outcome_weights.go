@@ -20,15 +20,7 @@ func ToWeights(frame Frame, m *market.Market) (func(driver int, pair market.Pair
 	if err != nil {
 		return nil, err
 	}
-	rows, err := t.rowsOf(m)
-	if err != nil {
-		return nil, err
-	}
-	drivers, err := t.numbered(driverName, rows, mapEach(upTo(m.NumDrivers()), m.Driver))
-	if err != nil {
-		return nil, err
-	}
-	orders, err := t.numbered(orderName, rows, mapEach(upTo(m.NumOrders()), m.Order))
+	rows, drivers, orders, err := t.pairRows(m)
 	if err != nil {
 		return nil, err
 	}

@@ -93,6 +93,11 @@ def long_session(cells: int) -> None:
             report(label, *[statistics.median(k.run(code) for _ in range(21)) for k, code in pairs])
 
         small_cell("A small cell, at first")
+        report(
+            "A million square roots in a top-level loop",
+            go.run("sum := 0.0; for i := range 1_000_000 { sum += math.Sqrt(float64(i)) }"),
+            python.run("import math; total = 0.0\nfor i in range(1_000_000): total += math.sqrt(i)"),
+        )
         times = []
         for i in range(cells):
             times.append(go.run(notebook_cell(i)))
@@ -114,7 +119,9 @@ def interrupts() -> None:
 
 def solver(binary: Path, folder: Path) -> None:
     path = str(folder / "market.arrow")
-    subprocess.run([binary, "generate", "unif", "--n", "150", "--trials", "1", "--out", path], check=True)
+    subprocess.run(
+        [binary, "generate", "unif", "--n", "60", "--trials", "1", "--out", path], check=True, capture_output=True
+    )
     in_cell, in_shell = [], []
     with started(GO) as go:
         go.run(f"m := must(arrowio.ReadMarket({json.dumps(path)}))")
@@ -122,7 +129,7 @@ def solver(binary: Path, folder: Path) -> None:
             go.run("must(solvers.Auto(ctx, m)).Elapsed.Seconds()")
             in_cell.append(float(go.result))
             in_shell.append(json.loads(subprocess.check_output([binary, "solve", path, "--format", "json"]))["seconds"])
-    report("auto on 150 x 150: in a cell, on the command line", min(in_cell), min(in_shell))
+    report("auto on 60 x 60: in a cell, on the command line", min(in_cell), min(in_shell))
 
 
 def main() -> None:

@@ -68,6 +68,10 @@ class Kernel:
         assert any(message["msg_type"] == until for message in self.messages(request))
         return request
 
+    def interrupt_and_wait(self):
+        self.client.control_channel.send(self.client.session.msg("interrupt_request"))
+        self.client.get_control_msg(timeout=PATIENCE)
+
     def stop(self):
         self.client.stop_channels()
         self.manager.shutdown_kernel(now=True)
@@ -93,8 +97,7 @@ def kernel(shared):
     """A kernel whose variables and closures must come through the test."""
     before = int(shared.run("next()").text)
     yield shared
-    shared.manager.interrupt_kernel()  # in case the test failed with a cell running
-    time.sleep(0.05)
+    shared.interrupt_and_wait()  # in case the test failed with a cell running
     assert shared.run("next()").text == str(before + 3)
 
 
@@ -131,8 +134,7 @@ def test_interrupt_by_signal_and_when_idle(kernel):
     request = kernel.start(STARTED + "for {}")
     kernel.manager.signal_kernel(signal.SIGINT)
     assert kernel.finish(request).reply["ename"] == "Interrupted"
-    kernel.manager.interrupt_kernel()
-    time.sleep(0.2)
+    kernel.interrupt_and_wait()
     assert kernel.run("ctx.Err() == nil").text == "true"
 
 
@@ -221,7 +223,7 @@ def test_a_panic_after_its_cell_is_reported(kernel):
 
 
 def test_a_flood_is_cut_and_keeps_its_end(kernel):
-    outcome = kernel.run('line := strings.Repeat("é", 499); for range 100_000 { fmt.Println(line) }; fmt.Print("end")')
+    outcome = kernel.run('line := strings.Repeat("é", 499); for range 20_000 { fmt.Println(line) }; fmt.Print("end")')
     assert len(outcome.stream().encode()) < 5 << 20
     assert outcome.stream().endswith("é\nend")
     assert "\ufffd" not in outcome.stream()

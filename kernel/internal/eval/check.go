@@ -18,8 +18,8 @@ const (
 	actionName = mark + "do"
 )
 
-// layout says what goes into one check of the cell, beside the declarations.
-type layout struct {
+// plan says what goes into one check of the cell, beside the declarations.
+type plan struct {
 	variables  map[string]types.Type
 	statements []ast.Stmt
 	extra      []ast.Decl
@@ -39,7 +39,7 @@ type checked struct {
 func (c *checked) topScope() *types.Scope { return c.info.Scopes[c.entry.Type] }
 
 // check type-checks the cell, again and again while an error can be repaired.
-func (d *draft) check(l layout) *checked {
+func (d *draft) check(l plan) *checked {
 	for {
 		c := d.checkOnce(l)
 		if len(c.errors) == 0 || !d.repairEarlier(c) && !d.repairPackages(c) && !d.repairMust(c) {
@@ -48,7 +48,7 @@ func (d *draft) check(l layout) *checked {
 	}
 }
 
-func (d *draft) checkOnce(l layout) *checked {
+func (d *draft) checkOnce(l plan) *checked {
 	c := &checked{pkg: types.NewPackage(machine.PackagePath, "main"), info: &types.Info{
 		Types: map[ast.Expr]types.TypeAndValue{}, Instances: map[*ast.Ident]types.Instance{},
 		Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{}, Implicits: map[ast.Node]types.Object{},
@@ -72,7 +72,7 @@ func (d *draft) checkOnce(l layout) *checked {
 		variables = append(variables, &ast.GenDecl{Tok: token.VAR, Specs: []ast.Spec{spec}})
 	}
 	for i, instance := range l.instances {
-		spec := &ast.TypeSpec{Name: ast.NewIdent(fmt.Sprint(mark, "instance", i)), Assign: 1, Type: writer.write(instance)}
+		spec := &ast.TypeSpec{Name: ast.NewIdent(fmt.Sprint(mark, "instance", i)), Assign: 1, Type: &ast.StarExpr{X: writer.write(instance)}}
 		variables = append(variables, &ast.GenDecl{Tok: token.TYPE, Specs: []ast.Spec{spec}})
 	}
 	addFile(nil, variables...)

@@ -63,9 +63,15 @@ func (s *Session) newDraft(parsed *cell.Cell) (*draft, error) {
 	d.gather(roots)
 	d.findBindings()
 	if d.holdsCellTypes() {
-		d.layouts = layoutsOf(d.check(layout{}).pkg)
+		d.learnLayouts()
 	}
 	return d, nil
+}
+
+// learnLayouts checks the declarations alone, to tell which variables still have a current type.
+func (d *draft) learnLayouts() {
+	d.layouts = layoutsOf(d.check(plan{variables: d.earlierVariables()}).pkg)
+	clear(d.broken) // the real check decides
 }
 
 // index notes the names in node, and the places that a repair may change.
@@ -138,7 +144,7 @@ func (s *Session) compile(name, text string, host Host) (d *draft, err error) {
 	instances := d.instancesOf(affected)
 	if len(affected) > 0 {
 		d.gather(affected)
-		d.layouts = layoutsOf(d.check(layout{variables: d.earlierVariables()}).pkg)
+		d.learnLayouts()
 	}
 
 	variables, slots := d.packageVariables(first)
@@ -146,7 +152,7 @@ func (s *Session) compile(name, text string, host Host) (d *draft, err error) {
 	if err != nil {
 		return nil, err
 	}
-	last := layout{variables: variables, statements: statements, instances: instances, bodies: true}
+	last := plan{variables: variables, statements: statements, instances: instances, bodies: true}
 	final := d.check(last)
 	if len(final.errors) > 0 && len(instances) > 0 { // a type argument may no longer fit
 		last.instances = nil

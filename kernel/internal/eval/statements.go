@@ -75,7 +75,7 @@ func (d *draft) orderInitialization() {
 	if len(d.bindings) < 2 || slices.ContainsFunc(d.cell.Statements, func(s ast.Stmt) bool { return !isVar(s) }) {
 		return
 	}
-	l := layout{variables: d.earlierVariables(), bodies: true}
+	l := plan{variables: d.earlierVariables(), bodies: true}
 	for _, b := range d.bindings {
 		delete(l.variables, b.name)
 	}

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"maps"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -92,7 +93,7 @@ func (d *draft) infer(bodies bool) *checked {
 			}
 			statements = append(statements, statement)
 		}
-		c := d.check(layout{variables: d.earlierVariables(), statements: statements, bodies: bodies})
+		c := d.check(plan{variables: d.earlierVariables(), statements: statements, bodies: bodies})
 		if !d.redeclareFirstMisfit(c, copies) {
 			return c
 		}
@@ -116,7 +117,7 @@ func (d *draft) inferForConstants() {
 	if needed = slices.DeleteFunc(needed, func(b *binding) bool { return b == nil }); len(needed) == 0 {
 		return
 	}
-	c := d.check(layout{variables: d.earlierVariables(), statements: d.statements})
+	c := d.check(plan{variables: d.earlierVariables(), statements: d.statements})
 	d.foreseen, d.layouts = map[string]types.Type{}, layoutsOf(c.pkg)
 	for _, b := range needed {
 		if object := c.info.Defs[b.ident]; object != nil && object.Type() != types.Typ[types.Invalid] {
@@ -180,10 +181,38 @@ func (d *draft) noteFunctions(statement ast.Stmt) {
 			v = new(*old)
 			d.variables[target.Name] = v
 		}
-		if v != nil && (len(functionLiterals(statement)) > 0 || isFunction(v.typ)) && strings.Contains(v.typ.Underlying().String(), "func(") {
-			v.code = mentioned(nameSet{}, statement)
+		if v != nil && (len(functionLiterals(statement)) > 0 || isFunction(v.typ)) && holdsFunction(v.typ) {
+			v.code = d.withTypeNames(mentioned(nameSet{}, statement))
 		}
 	}
+}
+
+// withTypeNames adds the types of the variables among names, since their methods may be called.
+func (d *draft) withTypeNames(names nameSet) nameSet {
+	for _, name := range slices.Collect(maps.Keys(names)) {
+		v := d.variables[name]
+		if b := d.binding(name); b != nil {
+			v = b.variable
+		}
+		if v == nil {
+			continue
+		}
+		for named := range machine.NamedIn(v.typ) {
+			if fromCell(named) {
+				names[named.Obj().Name()] = true
+			}
+		}
+	}
+	return names
+}
+
+// holdsFunction looks one level into named types, which is enough for a note.
+func holdsFunction(t types.Type) bool {
+	text := t.String()
+	for named := range machine.NamedIn(t) {
+		text += named.Underlying().String()
+	}
+	return strings.Contains(text, "func(")
 }
 
 func isFunction(t types.Type) bool {

@@ -9,7 +9,7 @@ import (
 )
 
 var sections = []struct{ field, element string }{
-	{"Deps", "string"}, {"Interfaces", "reflect.Type"}, {"NamedTypes", "reflect.Type"}, {"AliasTypes", "reflect.Type"},
+	{"Interfaces", "reflect.Type"}, {"NamedTypes", "reflect.Type"}, {"AliasTypes", "reflect.Type"},
 	{"Vars", "reflect.Value"}, {"Funcs", "reflect.Value"},
 	{"TypedConsts", "ixgo.TypedConst"}, {"UntypedConsts", "ixgo.UntypedConst"},
 }
@@ -18,9 +18,6 @@ var sections = []struct{ field, element string }{
 // ixgo loads deps first; a type from a package that is not loaded yet would get two identities.
 func writeTable(out *bytes.Buffer, pkg *types.Package, deps []string) {
 	entries := map[string][]string{}
-	for _, path := range deps {
-		entries["Deps"] = append(entries["Deps"], fmt.Sprintf("%q: Name(%[1]q),\n", path))
-	}
 	for _, name := range pkg.Scope().Names() {
 		if object := pkg.Scope().Lookup(name); object.Exported() {
 			field, value := entry(object)
@@ -44,8 +41,8 @@ func writeTable(out *bytes.Buffer, pkg *types.Package, deps []string) {
 		name = "q"
 	}
 	fmt.Fprintf(out, "\n\"github.com/goplus/ixgo\"\n\n%s %q\n)\n\n", name, pkg.Path())
-	fmt.Fprintf(out, "func init() {\nregister(%q, func() *ixgo.Package {\nreturn &ixgo.Package{\nName: %q,\nPath: %[1]q,\n%[3]s}\n}, ",
-		pkg.Path(), pkg.Name(), table.String())
+	fmt.Fprintf(out, "func init() {\nregister(%q, func() *ixgo.Package {\nreturn &ixgo.Package{\nName: %q,\nPath: %[1]q,\nDeps: dependencies(%[4]q),\n%[3]s}\n}, ",
+		pkg.Path(), pkg.Name(), table.String(), strings.Join(deps, " "))
 }
 
 // entry returns an object's field of ixgo.Package and its value there. Generic objects have

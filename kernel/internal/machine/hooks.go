@@ -55,6 +55,7 @@ func recoverHook(c hookCall) {
 		return
 	}
 	*recovered = true
+	forgetMapAccesses()
 	if t != nil {
 		t.forgetAbove(deferrer)
 	}

@@ -131,7 +131,7 @@ func mismatch(static, actual, target reflect.Type) string {
 		}
 		return fmt.Sprintf("%v is not %v", actual, target)
 	case actual.String() == target.String():
-		return fmt.Sprintf("%v is %v, not %v (types from different declarations)", static, actual, target)
+		return fmt.Sprintf("%v is %v, not %v (types from different scopes)", static, actual, target)
 	}
 	return fmt.Sprintf("%v is %v, not %v", static, actual, target)
 }

@@ -38,7 +38,7 @@ func (h host) Result(bundles []rich.Bundle) {
 }
 
 func (s *server) execute(message *wire.Message, request executeRequest) object {
-	if !message.Arrived.After(s.failedAt) {
+	if message.Arrived.Before(s.failedAt) {
 		return object{"status": "aborted", "execution_count": len(s.history)}
 	}
 	session, run := s.session(), machine.Begin()

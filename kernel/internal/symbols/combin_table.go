@@ -15,15 +15,7 @@ func init() {
 		return &ixgo.Package{
 			Name: "combin",
 			Path: "gonum.org/v1/gonum/stat/combin",
-			Deps: map[string]string{
-				"cmp":       Name("cmp"),
-				"iter":      Name("iter"),
-				"math":      Name("math"),
-				"math/bits": Name("math/bits"),
-				"runtime":   Name("runtime"),
-				"slices":    Name("slices"),
-				"sort":      Name("sort"),
-			},
+			Deps: dependencies("cmp iter math math/bits runtime slices sort"),
 			NamedTypes: map[string]reflect.Type{
 				"CartesianGenerator":   reflect.TypeFor[q.CartesianGenerator](),
 				"CombinationGenerator": reflect.TypeFor[q.CombinationGenerator](),

@@ -15,19 +15,7 @@ func init() {
 		return &ixgo.Package{
 			Name: "floats",
 			Path: "gonum.org/v1/gonum/floats",
-			Deps: map[string]string{
-				"cmp":                              Name("cmp"),
-				"errors":                           Name("errors"),
-				"gonum.org/v1/gonum/floats/scalar": Name("gonum.org/v1/gonum/floats/scalar"),
-				"iter":                             Name("iter"),
-				"math":                             Name("math"),
-				"math/bits":                        Name("math/bits"),
-				"runtime":                          Name("runtime"),
-				"slices":                           Name("slices"),
-				"sort":                             Name("sort"),
-				"strconv":                          Name("strconv"),
-				"unicode/utf8":                     Name("unicode/utf8"),
-			},
+			Deps: dependencies("cmp errors gonum.org/v1/gonum/floats/scalar iter math math/bits runtime slices sort strconv unicode/utf8"),
 			Funcs: map[string]reflect.Value{
 				"Add":               reflect.ValueOf(q.Add),
 				"AddConst":          reflect.ValueOf(q.AddConst),

@@ -17,13 +17,7 @@ func init() {
 		return &ixgo.Package{
 			Name: "palette",
 			Path: "gonum.org/v1/plot/palette",
-			Deps: map[string]string{
-				"errors":      Name("errors"),
-				"image/color": Name("image/color"),
-				"math":        Name("math"),
-				"math/bits":   Name("math/bits"),
-				"runtime":     Name("runtime"),
-			},
+			Deps: dependencies("errors image/color math math/bits runtime"),
 			Interfaces: map[string]reflect.Type{
 				"ColorMap":          reflect.TypeFor[q.ColorMap](),
 				"DivergingColorMap": reflect.TypeFor[q.DivergingColorMap](),

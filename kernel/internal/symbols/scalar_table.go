@@ -15,14 +15,7 @@ func init() {
 		return &ixgo.Package{
 			Name: "scalar",
 			Path: "gonum.org/v1/gonum/floats/scalar",
-			Deps: map[string]string{
-				"errors":       Name("errors"),
-				"math":         Name("math"),
-				"math/bits":    Name("math/bits"),
-				"runtime":      Name("runtime"),
-				"strconv":      Name("strconv"),
-				"unicode/utf8": Name("unicode/utf8"),
-			},
+			Deps: dependencies("errors math math/bits runtime strconv unicode/utf8"),
 			Funcs: map[string]reflect.Value{
 				"EqualWithinAbs":      reflect.ValueOf(q.EqualWithinAbs),
 				"EqualWithinAbsOrRel": reflect.ValueOf(q.EqualWithinAbsOrRel),

@@ -30,6 +30,15 @@ func register(path string, table func() *ixgo.Package, doc func() map[string]Doc
 	docs[path] = sync.OnceValue(doc)
 }
 
+// dependencies returns the name of each package in a list of paths.
+func dependencies(paths string) map[string]string {
+	names := map[string]string{}
+	for _, path := range strings.Fields(paths) {
+		names[path] = Name(path)
+	}
+	return names
+}
+
 // Describe returns the doc of a package's symbol: "Name", "Type.Member", or "" for the package.
 func Describe(path, symbol string) (doc Doc, ok bool) {
 	if load := docs[path]; load != nil {

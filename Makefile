@@ -68,10 +68,12 @@ check-generated: ## Fail if go generate changes the kernel's symbol tables
 		{ echo "These generated files were out of date. They are current now: commit them."; exit 1; }
 
 # Only a check, so it skips optimisation and debug information, and yields to the tests beside it.
+# reflectx stays optimised, or its stack frames are too large to link.
 cross: ## Check that the binary builds for macOS and Windows without cgo
 	for platform in $(PLATFORMS); do \
 		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
-		nice go build -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o /dev/null ./cmd/disclose || exit; \
+		nice go build -gcflags='all=-N -l -dwarf=false' -gcflags='github.com/goplus/reflectx/...=-dwarf=false' \
+			-ldflags='-s -w' -o /dev/null ./cmd/disclose || exit; \
 	done
 
 chromium:

@@ -168,3 +168,21 @@ func FuzzCompile(f *testing.F) {
 		n.Inspect(text, len(text)/2)
 	})
 }
+
+func BenchmarkCell(b *testing.B) {
+	for name, code := range map[string]string{
+		"small":   "x := 1; x + 1",
+		"generic": "values := []int{3, 1, 2}; slices.Sort(values); fmt.Sprint(values)",
+		"loop":    "sum := 0.0; for i := range 100_000 { sum += math.Sqrt(float64(i)) }",
+		"slice":   "xs := make([]float64, 100_000); for i := range len(xs) - 1 { xs[i+1] = xs[i] + 0.5 }",
+	} {
+		b.Run(name, func(b *testing.B) {
+			n := newNotebook(b)
+			for b.Loop() {
+				if out := n.run(code + ";"); out != "" {
+					b.Fatal(out)
+				}
+			}
+		})
+	}
+}

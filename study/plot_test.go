@@ -63,7 +63,7 @@ func TestPlotsAreLabelled(t *testing.T) {
 		want string
 	}{
 		"objective":    {must(compared.PlotObjective()), "Objective against N|objective|N, the number of drivers and of orders|random|bnb1|2|6"},
-		"time":         {must(compared.PlotTime()), "time|Lines are medians; ribbons span the middle 80%."},
+		"time":         {must(compared.PlotTime()), "Time against N|time|Lines are medians; ribbons span the middle 80%."},
 		"time-by-hand": {must(byHand().PlotTime()), "1 s|2 s|6 s"},
 		"work":         {must(compared.PlotLines("orders", "cuts")), "cuts|iec|mlec"},
 		"bars":         {must(compared.Filter(func(r study.Run) bool { return r.Orders == 6 }).PlotObjective()), "Objective by solver|show-all"},

@@ -243,7 +243,7 @@ func valueName(column, text string) string {
 }
 
 func titleOf(value, link string, columns ...string) string {
-	title := labelOf(value) + " " + link + " " + strings.Join(valuesOf(columns, func(name *string) string { return symbolOf(*name) }), " and ")
+	title := strings.TrimSuffix(labelOf(value), " in seconds") + " " + link + " " + strings.Join(valuesOf(columns, func(name *string) string { return symbolOf(*name) }), " and ")
 	if first := title[0]; 'a' <= first && first <= 'z' {
 		return strings.ToUpper(title[:1]) + title[1:]
 	}

@@ -27,6 +27,7 @@ def disclose(tmp_path_factory):
     subprocess.run([binary, "kernel", "install", "--prefix", prefix], check=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PATH", str(binary.parent), prepend=os.pathsep)
+        patch.setenv("DISCLOSE_BIN", str(binary))  # tests leave the folder that a relative one starts from
         patch.setenv("JUPYTER_PATH", str(prefix / "share" / "jupyter"))
         patch.setenv("JUPYTER_RUNTIME_DIR", str(prefix / "runtime"))
         patch.delenv("DISCLOSE_TRIPS", raising=False)

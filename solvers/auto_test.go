@@ -36,6 +36,9 @@ func TestAutoBracketsTheEnumeratedOptimum(t *testing.T) {
 	for seed := int64(7000); seed < 7600; seed++ {
 		size := [][2]int{{3, 6}, {4, 4}, {8, 2}, {2, 8}}[seed%4]
 		m := testmarket.Awkward(t, seed, size[0], size[1])
+		if seed%10 < 2 {
+			m = testmarket.Must(m.WithAlpha([]float64{0.01, 40}[seed%10]))(t)
+		}
 		r, want := testmarket.Must(Auto(t.Context(), m))(t), testmarket.Optimum(m)
 		if r.Status != StatusOptimal || r.Objective > want+1e-9 || r.Objective < want-1e-6 || !(r.Bound >= want-1e-9) {
 			t.Errorf("%v: %s, objective %.9f, bound %.9f, optimum %.9f", m, r.Status, r.Objective, r.Bound, want)

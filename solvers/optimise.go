@@ -22,8 +22,8 @@ const (
 	// the run has cost less than cheapWork, up to mostPasses.
 	leastPasses, mostPasses = 32, 128
 	cheapWork               = 80_000_000
-	// closingTime is what checking and valuing the final menus takes for each pair of a large market.
-	closingTime = 25 * time.Nanosecond
+	// closingTime is what checking and valuing the final menus takes for each pair shown.
+	closingTime = 50 * time.Nanosecond
 )
 
 // optimiser runs Auto and Exact: search for the objective, and prices and a tree for the bound.
@@ -43,7 +43,6 @@ type optimiser struct {
 
 func optimise(r *run, proving bool) error {
 	m := r.market
-	defer r.stopEarly(time.Duration(m.NumPairs()) * closingTime)()
 	o := &optimiser{run: r, proving: proving, bound: problem.Ceiling(m)}
 	if o.problem = problem.New(m, r.options.Threads, r.stopped); o.problem == nil {
 		r.result.Menus, r.result.Bound = firstFeasible(m), o.bound
@@ -86,6 +85,7 @@ func (o *optimiser) start() {
 
 // over reports progress, and then whether the run is stopped or has its proof.
 func (o *optimiser) over() bool {
+	o.reserve(time.Duration(o.search.Shown()) * closingTime)
 	o.report(o.search.Objective, max(o.bound, o.search.Objective))
 	// The margin is for the rounding between the search's objective and the market's.
 	return o.bound-o.search.Objective <= 0.99*o.options.Tolerance || o.tree != nil && o.tree.Done() || o.stopped()
@@ -163,7 +163,7 @@ func heatAt(batches int, elapsed float64) float64 {
 
 // prove gives the tree its share of the work done so far.
 func (o *optimiser) prove() {
-	if !o.growsTree() || o.prices.Passes < int64(min(64, o.problem.Pairs/4)) || o.over() {
+	if !o.growsTree() || o.prices.Passes < int64(min(256, o.problem.Pairs/4)) || o.over() {
 		return
 	}
 	if o.tree == nil {

@@ -42,6 +42,7 @@ type run struct {
 	started time.Time
 
 	halted      atomic.Bool
+	early       *time.Timer
 	sawHalt     atomic.Bool
 	mu          sync.Mutex
 	best        Progress
@@ -79,7 +80,11 @@ func solve(ctx context.Context, name string, m *market.Market, given []Options, 
 	r.halted.Store(ctx.Err() != nil)
 	defer context.AfterFunc(ctx, func() { r.halted.Store(true) })()
 	defer r.showProgress()()
-	if err := method(r); err != nil {
+	err = method(r)
+	if r.early != nil {
+		r.early.Stop()
+	}
+	if err != nil {
 		return nil, err
 	}
 	return r.finish()
@@ -95,15 +100,18 @@ func (r *run) stopped() bool {
 	return true
 }
 
-// stopEarly brings the deadline forward, by a quarter of the time at most, for a method whose result
-// takes that long to close. The returned function releases its timer.
-func (r *run) stopEarly(by time.Duration) (release func() bool) {
+// reserve stops the method this long before the deadline, for menus that take that long to close.
+// Each call replaces the last.
+func (r *run) reserve(closing time.Duration) {
 	deadline, ok := r.ctx.Deadline()
 	if !ok {
-		return func() bool { return false }
+		return
 	}
-	left := time.Until(deadline)
-	return time.AfterFunc(left-min(by, left/4), func() { r.halted.Store(true) }).Stop
+	if wait := time.Until(deadline) - closing; r.early == nil {
+		r.early = time.AfterFunc(wait, func() { r.halted.Store(true) })
+	} else {
+		r.early.Reset(wait)
+	}
 }
 
 // hasDeadline reports whether the clock will end the run.

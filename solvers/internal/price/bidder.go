@@ -60,7 +60,7 @@ func (b *bidder) bid(d *problem.Driver, tariffs []tariff, ratio float64) (float6
 	if d.Max == 0 {
 		return 0, nil
 	}
-	if d.Rough {
+	if d.RoughWeight {
 		return b.roughBid(), nil
 	}
 	if !b.gather() {

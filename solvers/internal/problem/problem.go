@@ -43,9 +43,9 @@ type Driver struct {
 	// Boost is the most that 1 / θ can be: at α > 1 company can raise a pair's probability.
 	Boost    float64
 	Min, Max int // menu size; Max is at most the number of pairs
-	// Rough marks weights that could not be kept exact in float64. They may guide a search,
-	// and no bound may rest on them.
-	Rough bool
+	// Rough marks a Weight or Nest that could not be kept exact in float64, and RoughWeight the
+	// former. They may guide a search, and no bound may rest on them.
+	Rough, RoughWeight bool
 }
 
 // New lays m out, in time linear in its pairs but for sorting each driver's.
@@ -135,7 +135,8 @@ func (d *Driver) setWeights() {
 	if d.Alpha < 1 {
 		nestLimit = decisive
 	}
-	d.Rough = top > maxExponent || d.Alpha*maxExponent < decisive || d.Alpha > 1 && d.Lead[n-1] < -maxExponent
+	d.RoughWeight = top > maxExponent || d.Alpha > 1 && d.Lead[n-1] < -maxExponent
+	d.Rough = d.RoughWeight || d.Alpha*maxExponent < decisive
 	if d.Alpha != 1 {
 		d.Nest = make([]float64, n)
 	}

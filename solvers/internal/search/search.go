@@ -47,6 +47,14 @@ func (s *Search) Best() problem.Solution {
 	return solution
 }
 
+// Shown returns the number of pairs in the best menus.
+func (s *Search) Shown() (pairs int) {
+	for _, m := range s.best {
+		pairs += len(m.pairs)
+	}
+	return pairs
+}
+
 // Responses returns how many best responses have been computed.
 func (s *Search) Responses() int64 {
 	total := s.current.responses
@@ -117,7 +125,7 @@ func (s *Search) record() {
 	}
 }
 
-// Perturb tries about this many moves. A move that loses x is taken with chance exp(−x / heat),
+// Perturb tries about this many moves, at least 1. A move that loses x is taken with chance exp(−x / heat),
 // with heat in units of the mean order value. One thread first runs beside, unless that is nil.
 //
 // The lanes each try their share from the present menus. Their moves are then replayed in
@@ -126,8 +134,9 @@ func (s *Search) Perturb(moves int, heat float64, beside func()) {
 	s.prepare()
 	s.rounds++
 	var kept [lanes][]move
-	each := (moves + lanes - 1) / lanes
-	parallel.For(len(s.perturbers), lanes+1, func(worker, task int) {
+	used := min(lanes, moves)
+	each := (moves + used - 1) / used
+	parallel.For(len(s.perturbers), used+1, func(worker, task int) {
 		if task == 0 {
 			if beside != nil {
 				beside()
@@ -147,7 +156,7 @@ func (s *Search) Perturb(moves int, heat float64, beside func()) {
 			}
 		}
 	})
-	s.Moves += int64(each * lanes)
+	s.Moves += int64(each * used)
 	for _, lane := range kept {
 		for _, m := range lane {
 			if s.current.apply(m.changes) <= m.threshold {

@@ -4,15 +4,15 @@ import "math"
 
 const (
 	// firstStride scales Polyak's step. It shrinks after patience steps without a better bound.
-	firstStride, shrink, patience = 1.0, 0.88, 30
+	firstStride, shrink, patience = 0.9, 0.88, 30
 	// A descent ends when a window of steps closes less than leastProgress of the gap.
 	window, leastProgress = 15, 0.05
-	// Of the gap that is left, the drivers' searches together may give away slackShare, and a stage
-	// of an order's hull grainShare times one driver's part of that.
-	slackShare, grainShare = 0.005, 10
+	// Of the gap that is left, the drivers' searches together may give away slackShare, and the
+	// orders' hulls at worst grainShare times that. They lose far less.
+	slackShare, grainShare = 0.005, 50
 )
 
-// evaluate returns the bound at the present prices, and marks both parts' choices on the links.
+// evaluate returns the bound at the present prices, or +Inf if stopped, and marks both parts' choices on the links.
 func (w *worker) evaluate(slack float64) float64 {
 	w.steps++
 	total := 0.0
@@ -37,9 +37,12 @@ func (w *worker) evaluate(slack float64) float64 {
 		}
 	}
 	for o, links := range w.byOrder {
-		w.orderPart[o] = w.forward.solve(w.problem.Value[o], grainShare*slack, links)
+		w.orderPart[o] = w.forward.solve(w.problem.Value[o], w.grain(slack), links)
 		w.work += 8 * len(w.forward.points)
 		total += w.orderPart[o]
+		if w.stopped() {
+			return math.Inf(1)
+		}
 	}
 	return total
 }
@@ -47,10 +50,15 @@ func (w *worker) evaluate(slack float64) float64 {
 // descend lowers the bound by at most limit steps, and leaves the best prices on the links. It ends
 // early at the cutoff, or when the bound falls too slowly to reach it.
 func (w *worker) descend(start float64, limit int) float64 {
-	best, checkpoint := math.Inf(1), math.Inf(1)
+	// The first steps overshoot, so progress is judged by the lowest bound of each window alone.
+	best, recent, earlier := math.Inf(1), math.Inf(1), math.Inf(1)
 	stride, idle := firstStride, 0
 	for step := range limit {
-		if bound := w.evaluate(w.slack(min(best, start))); bound < best {
+		bound := w.evaluate(w.slack(min(best, start)))
+		if step > 2 {
+			recent = min(recent, bound)
+		}
+		if bound < best {
 			best, idle = bound, 0
 			for _, l := range w.active {
 				l.saved = l.slope
@@ -62,10 +70,10 @@ func (w *worker) descend(start float64, limit int) float64 {
 			return best
 		}
 		if step%window == window-1 {
-			if step > window && checkpoint-best < leastProgress*(best-w.cutoff) {
+			if math.Abs(earlier-recent) < leastProgress*(best-w.cutoff) {
 				break
 			}
-			checkpoint = best
+			earlier, recent = recent, math.Inf(1)
 		}
 		norm := w.steer(step)
 		if !(norm > 0) || w.work > maxNodeWork {
@@ -89,6 +97,11 @@ func (w *worker) descend(start float64, limit int) float64 {
 // slack is what each driver's search may give away: a small part of the gap that is left.
 func (w *worker) slack(bound float64) float64 {
 	return slackShare * (bound - w.incumbent) / float64(len(w.byDriver))
+}
+
+// grain is what each stage of an order's hull may give away.
+func (w *worker) grain(slack float64) float64 {
+	return grainShare * slack * float64(len(w.byDriver)) / float64(len(w.active)+1)
 }
 
 // steer sets each slope's direction, and returns the squared length by which to divide the gap.

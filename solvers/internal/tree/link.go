@@ -1,9 +1,12 @@
 package tree
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // maxSegments is the most pieces in the price of one pair.
-const maxSegments = 6
+const maxSegments = 8
 
 // fate is what a node has decided about a pair.
 type fate uint8
@@ -79,8 +82,8 @@ func (c *curve) through(knots []float64, price func(p float64) float64, least, m
 }
 
 const (
-	// A price has baseSegments pieces, unless they would be shorter than shortSegment.
-	baseSegments, shortSegment = 3, 0.02
+	// shortSegment is a piece of a price that is not worth halving.
+	shortSegment = 0.02
 	// narrowest keeps slopes from being differences of equal numbers.
 	narrowest = 1e-9
 )
@@ -114,8 +117,8 @@ func (l *link) floor() float64 {
 }
 
 // placeKnots returns knots for the link's present range. It keeps the corners of the price, so that the
-// bound does not rise, adds hint, and halves the longest pieces until there are enough.
-func (l *link) placeKnots(knots []float64, hint float64) []float64 {
+// bound does not rise, adds hint, and halves the longest pieces until there are segments of them.
+func (l *link) placeKnots(knots []float64, segments int, hint float64) []float64 {
 	top := max(l.high, narrowest)
 	knots = append(knots[:0], min(l.floor(), top-narrowest), top)
 	add := func(p, room float64) {
@@ -133,15 +136,17 @@ func (l *link) placeKnots(knots []float64, hint float64) []float64 {
 	if l.low > top/4 {
 		add(l.low, shortSegment/4)
 	}
-	for len(knots) <= baseSegments {
+	for len(knots) <= segments {
 		longest, middle := 0.0, 0.0
 		for j, p := range knots[1:] {
-			if from := max(knots[j], l.low); p-from > longest {
-				longest, middle = p-from, (p+from)/2
+			// Long menus give small probabilities, so knots crowd towards 0.
+			from, to := math.Sqrt(max(knots[j], l.low)), math.Sqrt(p)
+			if to-from > longest && p-knots[j] > 2*shortSegment {
+				longest, middle = to-from, (from+to)*(from+to)/4
 			}
 		}
 		before := len(knots)
-		if add(middle, shortSegment); len(knots) == before {
+		if add(middle, shortSegment/4); len(knots) == before {
 			break
 		}
 	}

@@ -9,17 +9,20 @@ import "math"
 func (w *worker) probe(bound float64) (fixed int, tighter float64) {
 	slack := w.slack(bound)
 	total := w.evaluate(slack)
-	if w.stopped() {
-		return 0, bound
-	}
 	for d := range w.byDriver {
 		w.others[d] = total - w.driverPart[d]
 	}
 	for o, links := range w.byOrder {
-		w.sendTruth(o, links, grainShare*slack)
+		if w.stopped() {
+			return 0, bound
+		}
+		w.sendTruth(o, links, w.grain(slack))
 	}
 	c := &w.chooser
 	for d, links := range w.byDriver {
+		if w.stopped() {
+			break
+		}
 		driver, floor := &w.problem.Drivers[d], w.cutoff-w.others[d]-slack
 		copies := w.rest[:0]
 		for _, l := range links {

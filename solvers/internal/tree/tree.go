@@ -62,7 +62,7 @@ func New(p *problem.Problem, incumbent, bound, margin float64, starts []Price, t
 	for _, price := range starts {
 		for _, l := range w.active {
 			l.segments = 1
-			w.knots = l.placeKnots(w.knots, 0)
+			w.knots = l.placeKnots(w.knots, w.segments(), 0)
 			l.through(w.knots, func(p float64) float64 { return price(int(l.order), p) }, l.least, l.most)
 		}
 		if at := w.evaluate(w.slack(bound)); at < least {

@@ -84,7 +84,7 @@ func TestFrontierAgainstAllChoices(t *testing.T) {
 			l := &link{high: rng.Float64(), fate: fate(rng.IntN(2))}
 			l.low = l.high * rng.Float64()
 			slope := value * (0.3 + 0.2*rng.Float64())
-			l.through(l.placeKnots(nil, 0), func(p float64) float64 {
+			l.through(l.placeKnots(nil, 3, 0), func(p float64) float64 {
 				if tied {
 					return -0.1 * value * math.Log1p(-p)
 				}

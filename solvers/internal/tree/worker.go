@@ -13,7 +13,21 @@ type effort struct {
 	progress      float64
 }
 
-var rootEffort, nodeEffort = effort{100, 8, 0.05}, effort{55, 3, 0.3}
+// effortAt lets a small root probe early, since every pair that it fixes makes the next steps cheaper.
+func (w *worker) effortAt(depth int) effort {
+	if depth == 0 {
+		return effort{min(max(w.problem.Pairs/4, 25), 100), 16, 0.05}
+	}
+	return effort{55, 3, 0.3}
+}
+
+// segments is the usual number of pieces in a price. Larger markets have longer menus, and need more.
+func (w *worker) segments() int {
+	if w.problem.Pairs < 200 {
+		return 3
+	}
+	return 4
+}
 
 // maxNodeWork makes a costly node branch sooner, so that the work between checks of a budget is bounded.
 const maxNodeWork = 100_000_000
@@ -84,10 +98,7 @@ func (w *worker) expand(n *node, incumbent, margin float64) (out outcome) {
 	w.incumbent, w.cutoff, w.steps, w.work = incumbent, incumbent+margin, 0, 0
 	defer func() { out.steps, out.work = w.steps, w.work }()
 	w.load(n)
-	bound, effort := n.bound, nodeEffort
-	if n.depth == 0 {
-		effort = rootEffort
-	}
+	bound, effort := n.bound, w.effortAt(n.depth)
 	for round, again := 0, true; ; round++ {
 		if !w.tighten() {
 			return out
@@ -103,6 +114,9 @@ func (w *worker) expand(n *node, incumbent, margin float64) (out outcome) {
 		before := bound
 		if bound = min(bound, w.descend(bound, effort.steps)); bound <= w.cutoff {
 			return out
+		}
+		if w.stopped() {
+			break
 		}
 		w.polish(&out, margin)
 		var fixed int
@@ -132,7 +146,7 @@ func (w *worker) reknot() {
 		if l.meanShown > 0.05 {
 			hint = l.meanOffered / l.meanShown
 		}
-		w.knots = l.placeKnots(w.knots, hint)
+		w.knots = l.placeKnots(w.knots, w.segments(), hint)
 		l.through(w.knots, l.at, l.least, l.most)
 	}
 }

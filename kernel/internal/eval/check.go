@@ -42,7 +42,7 @@ func (c *checked) topScope() *types.Scope { return c.info.Scopes[c.entry.Type] }
 func (d *draft) check(l plan) *checked {
 	for {
 		c := d.checkOnce(l)
-		if len(c.errors) == 0 || !d.repairEarlier(c) && !d.repairPackages(c) && !d.repairMust(c) {
+		if len(c.errors) == 0 || !d.repairBuiltins(c) && !d.repairEarlier(c) && !d.repairPackages(c) && !d.repairMust(c) {
 			return c
 		}
 	}
@@ -65,6 +65,7 @@ func (d *draft) checkOnce(l plan) *checked {
 			addFile(found.dots, node)
 		}
 	}
+	d.declarePinned(c.pkg.Scope())
 	writer := typeWriter{scope: c.pkg.Scope(), current: d.layouts}
 	var variables []ast.Decl
 	for _, name := range slices.Sorted(maps.Keys(l.variables)) {
@@ -131,7 +132,7 @@ func (d *draft) form(found *declaration, bodies bool) ast.Decl {
 	case *ast.FuncDecl:
 		if isBroken || !bodies {
 			return withBody(node, &ast.BlockStmt{List: []ast.Stmt{&ast.ExprStmt{X: &ast.CallExpr{
-				Fun: ast.NewIdent("panic"), Lparen: node.Name.Pos(), Args: []ast.Expr{stringLiteral(fault.message)},
+				Fun: ast.NewIdent(builtinMark + "panic"), Lparen: node.Name.Pos(), Args: []ast.Expr{stringLiteral(fault.message)},
 			}}}})
 		}
 	case *ast.GenDecl:

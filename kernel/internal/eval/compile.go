@@ -26,6 +26,7 @@ type draft struct {
 	layouts       map[string]machine.Key // of the types that are declared now
 	selectors     []*ast.SelectorExpr    // the cell's x.Y where x is a name
 	musts         []*ast.CallExpr
+	pinned        []*ast.Ident // uses of built-ins that a variable hides
 	passesContext bool
 
 	statements []ast.Stmt
@@ -131,6 +132,7 @@ func (s *Session) compile(name, text string, host Host) (d *draft, err error) {
 	if d, err = s.newDraft(parsed); err != nil {
 		return nil, err
 	}
+	defer d.unpin()
 	d.host = host
 	d.orderInitialization()
 	d.inferForConstants()
@@ -140,6 +142,7 @@ func (s *Session) compile(name, text string, host Host) (d *draft, err error) {
 	}
 	d.layouts = layoutsOf(first.pkg)
 	d.typeBindings(first)
+	d.pinBuiltins(first)
 	affected := d.affectedTypes()
 	instances := d.instancesOf(affected)
 	if len(affected) > 0 {

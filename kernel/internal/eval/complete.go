@@ -52,7 +52,7 @@ func (s *Session) Complete(text string) (completions []Completion, start int) {
 
 func (p *probe) candidates(kinds map[string]string) {
 	add := func(object types.Object) {
-		if object != p.info.Defs[p.name] && (object.Exported() || object.Pkg() == nil || object.Pkg().Path() == machine.PackagePath) {
+		if object != p.info.Defs[p.name] && isVisible(object) {
 			kinds[object.Name()] = kindOf(object)
 		}
 	}
@@ -68,10 +68,7 @@ func (p *probe) candidates(kinds map[string]string) {
 			}
 		}
 		if t := p.info.TypeOf(selector.X); t != nil {
-			for _, method := range typeutil.IntuitiveMethodSet(t, nil) {
-				add(method.Obj())
-			}
-			eachField(t, 0, add)
+			eachMember(t, add)
 		}
 		return
 	}
@@ -106,6 +103,18 @@ func (p *probe) candidates(kinds map[string]string) {
 			addScope(scope)
 		}
 	}
+}
+
+func isVisible(object types.Object) bool {
+	return object.Exported() || object.Pkg() == nil || object.Pkg().Path() == machine.PackagePath
+}
+
+// eachMember visits the methods and fields of a value of type t.
+func eachMember(t types.Type, visit func(types.Object)) {
+	for _, method := range typeutil.IntuitiveMethodSet(t, nil) {
+		visit(method.Obj())
+	}
+	eachField(t, 0, visit)
 }
 
 const maxEmbedding = 8

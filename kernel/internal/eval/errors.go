@@ -8,6 +8,7 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -51,6 +52,11 @@ func (d *draft) explain(c *checked) error {
 		p, q := d.session.position(a.Pos), d.session.position(b.Pos)
 		return cmp.Or(cmp.Compare(p.Line, q.Line), cmp.Compare(p.Column, q.Column))
 	})
+	for _, err := range found.list[:min(len(found.list), maxDiagnostics)] {
+		if hint := d.hint(c, err); hint != "" && !slices.Contains(found.hints, hint) {
+			found.hints = append(found.hints, hint)
+		}
+	}
 	for _, earlier := range d.earlier {
 		if fault, ok := d.broken[earlier]; ok && !fault.inBody {
 			found.hints = append(found.hints, fault.message)
@@ -68,6 +74,13 @@ func (d *draft) explain(c *checked) error {
 	return found
 }
 
+var inAction = regexp.MustCompile(` in argument to ` + actionName + `\(\d+\)`)
+
+// plainMessage rids a type error of the kernel's own names.
+func plainMessage(text string) string {
+	return machine.Unpatched(unmark(inAction.ReplaceAllString(text, "")))
+}
+
 func (s *Session) compileError(err error) *Error {
 	result := &Error{Name: "CompileError"}
 	add := func(position token.Position, message string) {
@@ -83,11 +96,16 @@ func (s *Session) compileError(err error) *Error {
 	}
 	if syntax, ok := errors.AsType[*scanner.Error](err); ok {
 		add(syntax.Pos, syntax.Msg)
+		result.Details = append(result.Details, s.habitHints(syntax.Pos)...)
 	} else if found, ok := errors.AsType[*diagnostics](err); ok {
 		for _, fault := range found.list[:min(len(found.list), maxDiagnostics)] {
-			add(machine.Files().Position(fault.Pos), unmark(fault.Msg))
+			add(machine.Files().Position(fault.Pos), plainMessage(fault.Msg))
 		}
-		result.Details = append(result.Details, found.hints...)
+		hints := s.habitHints(machine.Files().Position(found.list[0].Pos))
+		if hints == nil {
+			hints = found.hints
+		}
+		result.Details = append(result.Details, hints...)
 	} else {
 		add(token.Position{}, unmark(err.Error()))
 	}

@@ -58,6 +58,7 @@ func (s *Session) probeWhole(text, ending string) (found *probe) {
 	if err != nil {
 		return nil
 	}
+	defer d.unpin()
 	start := strings.TrimRightFunc(text, inName)
 	want := token.Position{Line: strings.Count(start, "\n") + 1, Column: len(start) - strings.LastIndex(start, "\n")}
 	p := &probe{draft: d, checked: d.infer(true)}

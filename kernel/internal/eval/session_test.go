@@ -186,3 +186,12 @@ func BenchmarkCell(b *testing.B) {
 		})
 	}
 }
+
+func TestCompletionLeavesDeclarationsAsTheyWere(t *testing.T) {
+	n := newNotebook(t)
+	n.run("max := 1\nfunc atLeast(a int) int { return max(a, 7) }")
+	n.Complete("atLeast(1) + ma")
+	if got := n.run("atLeast(1)"); got != "7\n" {
+		t.Error(got)
+	}
+}

@@ -75,6 +75,7 @@ func (e *editor) rewriteBlock(block *ssa.BasicBlock, endsLoop bool) {
 				e.hook("loop", noValue)
 			}
 		}
+		e.checkReceiver(instruction)
 		e.rewriteInstruction(instruction)
 	}
 }
@@ -120,6 +121,10 @@ func (e *editor) rewriteInstruction(instruction ssa.Instruction) {
 		e.hook("send", noValue, in.Chan, in.X)
 		return
 	case *ssa.UnOp:
+		if pointer := checkedPointer(in); pointer != nil { // ixgo would copy the value, or before a loop skip the check
+			e.hook("notNil", noValue, pointer)
+			return
+		}
 		if in.Op == token.ARROW {
 			e.replaced[in] = e.hook("receive", in.Type(), in.X, literal(in.CommaOk))
 			return
@@ -151,6 +156,10 @@ func (e *editor) rewriteInstruction(instruction ssa.Instruction) {
 			if _, both := in.X.(*ssa.Const); both || isConstant && (in.Op == token.SHL || in.Op == token.SHR) && constant.Sign(in.Y.(*ssa.Const).Value) < 0 {
 				e.hideConstant(&in.Y)
 			}
+		}
+	case *ssa.Slice:
+		if _, fresh := in.X.(*ssa.Alloc); !fresh && isPointer(in.X.Type()) {
+			e.hook("notNil", noValue, in.X)
 		}
 	case *ssa.Convert:
 		e.hideConstant(&in.X)

@@ -14,7 +14,7 @@ const hookPath = "internal/hook"
 func registerHooks() {
 	hooks := map[string]ixgo.DirectCallAdapter{
 		"address": addressHook, "method": methodHook, "assert": assertHook, "recover": recoverHook,
-		"comparable": comparableHook, "extreme": extremeHook, "identity": identityHook,
+		"comparable": comparableHook, "extreme": extremeHook, "identity": identityHook, "notNil": notNilHook,
 		"enter": enterHook, "loop": loopHook, "resume": resumeHook, "patience": patienceHook,
 		"spawn": spawnHook, "guard": guardHook,
 		"send": sendHook, "receive": receiveHook, "stopSignal": stopSignalHook, "selected": selectedHook,

@@ -95,6 +95,9 @@ func (d *describer) describeNamed(t *types.Named) {
 	if object.Parent() != object.Pkg().Scope() {
 		d.print(Files().Position(object.Pos()))
 	}
+	for _, argument := range enclosingArguments(t) {
+		d.describe(argument)
+	}
 	d.describe(t.Underlying())
 	if d.withMethods {
 		// A method set is sorted, so the order of the declarations does not matter.

@@ -2,14 +2,15 @@ package machine
 
 import (
 	"go/token"
+	"go/types"
 	"reflect"
 	"unsafe"
 
 	"github.com/goplus/ixgo"
 )
 
-// This file alone reaches unexported fields of ixgo and of go/ssa. It finds them by name, so
-// after an upgrade that renames one, every test fails.
+// This file alone reaches unexported fields of ixgo, go/ssa, go/types and reflect. After an
+// upgrade that renames or moves one, the tests fail.
 
 // field returns a settable field of the struct that object points to.
 func field(object any, name string) reflect.Value {
@@ -18,6 +19,12 @@ func field(object any, name string) reflect.Value {
 }
 
 func setField(object any, name string, value any) { field(object, name).Set(reflect.ValueOf(value)) }
+
+// InsertAs puts an object in a scope under a name that is not its own.
+func InsertAs(scope *types.Scope, name string, object types.Object) {
+	scope.Insert(types.NewLabel(token.NoPos, nil, name)) // so that the map exists
+	field(scope, "elems").Interface().(map[string]types.Object)[name] = object
+}
 
 func offset[T any](name string) uintptr {
 	f, ok := reflect.TypeFor[T]().FieldByName(name)
@@ -94,4 +101,25 @@ func reinterpret(value any, as reflect.Type) any {
 	zero := reflect.Zero(as).Interface()
 	(*words)(unsafe.Pointer(&value)).typ = (*words)(unsafe.Pointer(&zero)).typ
 	return value
+}
+
+// typeHeader is how every run-time type begins.
+type typeHeader struct {
+	_     [2]uintptr
+	_     uint32
+	flags uint8
+	_     [3]uint8
+	_     [2]unsafe.Pointer
+	text  int32
+}
+
+// renamePointer gives *t the name that t has now. reflectx makes the pointer type of a type with
+// methods before the name is final, and stores the name with a star in front for this use.
+func renamePointer(t reflect.Type) {
+	const hidesStar = 1 << 1
+	header := func(t reflect.Type) *typeHeader { return (*typeHeader)(reflect.ValueOf(t).UnsafePointer()) }
+	if pointer := reflect.PointerTo(t); pointer.String() != "*"+t.String() && header(t).flags&hidesStar != 0 {
+		header(pointer).text = header(t).text
+		header(pointer).flags &^= hidesStar
+	}
 }

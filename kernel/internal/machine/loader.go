@@ -94,15 +94,20 @@ func (l *loader) LookupReflect(t types.Type) (reflect.Type, bool) {
 	if !ok || !interpreted(named.Obj().Pkg()) {
 		return l.Loader.LookupReflect(t)
 	}
+	return l.runtimeType(named), true
+}
+
+func (l *loader) runtimeType(t types.Type) reflect.Type {
 	typesMu.Lock()
 	defer typesMu.Unlock()
 	m := l.maker
 	m.made = nil
-	result, _ := m.record.ToType(named)
+	result, _ := m.record.ToType(t)
 	for _, made := range m.made {
 		runtimeTypes[m.keys[made]], _ = m.record.ToType(made)
+		mendName(made, runtimeTypes[m.keys[made]])
 	}
-	return result, true
+	return result
 }
 
 func (m *typeMaker) LookupReflect(t types.Type) (reflect.Type, bool) {
@@ -142,7 +147,7 @@ func (m *typeMaker) FindMethod(signature reflect.Type, method *types.Func) func(
 }
 
 // declare records that a type is in force once the cell is committed.
-func (l *loader) declare(t *types.Named) { l.declared[Layout(t)], _ = l.LookupReflect(t) }
+func (l *loader) declare(t *types.Named) { l.declared[Layout(t)] = l.runtimeType(t) }
 
 // publish reports whether any type has replaced an edition with other methods.
 func (l *loader) publish() (replaced bool) {

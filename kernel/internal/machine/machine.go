@@ -12,6 +12,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
+	"strings"
 	"sync"
 	"unsafe"
 
@@ -23,6 +24,12 @@ import (
 
 // PackagePath is the path of every cell's package, so that cells share unexported names.
 const PackagePath = "main"
+
+// patchSuffix ends the path under which ixgo keeps the generic part of a compiled package.
+const patchSuffix = "@patch"
+
+// Unpatched returns a text with packages called by their real paths.
+func Unpatched(text string) string { return strings.ReplaceAll(text, patchSuffix, "") }
 
 var interpreter = sync.OnceValue(func() *ixgo.Context {
 	registerHooks()
@@ -102,12 +109,16 @@ func Load(source Source) (program *Program, err error) {
 		}
 	}()
 	ctx := interpreter()
+	skipRangeOperands(source)
 	pkg := build(source)
-	rewriter := rewrite(pkg, source.Variables)
+	rewriter := rewrite(pkg, source)
 
 	// An interpreter keeps the loader that the context has when it is made.
 	compiled := ctx.Loader
 	program = &Program{loader: newLoader(ctx, pkg.Prog)}
+	for _, local := range rewriter.locals {
+		program.loader.nameLocal(local)
+	}
 	ctx.Loader = program.loader
 	defer func() { ctx.Loader = compiled }()
 	if program.interp, err = ctx.NewInterp(pkg); err != nil {
@@ -148,7 +159,7 @@ func build(source Source) *ssa.Package {
 			} else {
 				prog.CreatePackage(pkg, nil, nil, true)
 			}
-			if patch := ctx.SourcePackage(pkg.Path() + "@patch"); patch != nil && patch.Loaded() {
+			if patch := ctx.SourcePackage(pkg.Path() + patchSuffix); patch != nil && patch.Loaded() {
 				create(patch.Package)
 			}
 		}

@@ -114,7 +114,10 @@ func (s *scheduler) release(user ssa.Instruction) {
 			if !isValue {
 				value = literalOf(held.(*ssa.Store).Addr)
 			}
-			if needed[value] && !released[held] {
+			// Nothing uses a nil check, yet it comes before a call that encloses it or takes its pointer.
+			pointer := checkedPointer(held)
+			due := pointer != nil && (needed[pointer] || user.Pos().IsValid() && user.Pos() < held.Pos())
+			if (due || needed[value]) && !released[held] {
 				released[held] = true
 				need(held)
 			}

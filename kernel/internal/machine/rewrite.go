@@ -24,6 +24,8 @@ type rewriter struct {
 	hookPkg   *ssa.Package
 	hooks     map[string]*ssa.Function
 	variables map[*ssa.Global]types.Type // the type of each variable's address
+	starred   map[token.Pos]bool
+	arguments []types.Type // the type arguments of the function that is being rewritten
 
 	pending   []*ssa.Function
 	seen      map[*ssa.Function]bool
@@ -32,17 +34,19 @@ type rewriter struct {
 	seenNamed typeutil.Map
 
 	named   []*types.Named
+	locals  []*types.Named // declared in generic functions; each comes after those in its function's arguments
 	methods []method
 }
 
-func rewrite(pkg *ssa.Package, variables map[string]*Slot) *rewriter {
+func rewrite(pkg *ssa.Package, source Source) *rewriter {
 	r := &rewriter{
 		pkg:     pkg,
+		starred: starredReceivers(source),
 		hookPkg: pkg.Prog.CreatePackage(types.NewPackage(hookPath, "hook"), nil, nil, false),
 		hooks:   map[string]*ssa.Function{}, variables: map[*ssa.Global]types.Type{},
 		seen: map[*ssa.Function]bool{}, seenTypes: map[types.Type]bool{}, seenBoxed: map[types.Type]bool{},
 	}
-	for name := range variables {
+	for name := range source.Variables {
 		// The global becomes a handle, which Load points at the variable's slot.
 		global := pkg.Var(name)
 		r.variables[global] = global.Type()
@@ -100,6 +104,9 @@ func (r *rewriter) visitType(t types.Type) {
 		if constraint, ok := named.Underlying().(*types.Interface); ok && !constraint.IsMethodSet() {
 			continue
 		}
+		if adopt(named, r.arguments) {
+			r.locals = append(r.locals, named)
+		}
 		r.named = append(r.named, named)
 		r.visitType(named.Underlying())
 		if !types.IsInterface(named) {
@@ -123,6 +130,7 @@ func (r *rewriter) visitMethods(receiver types.Type) {
 
 func (r *rewriter) rewriteFunction(fn *ssa.Function) {
 	e := &editor{rewriter: r, replaced: map[ssa.Value]ssa.Value{}, inCell: r.inCell(fn)}
+	r.arguments = outermost(fn).TypeArgs()
 	if e.inCell {
 		delayReads(fn)
 	}
@@ -139,6 +147,9 @@ func (r *rewriter) rewriteFunction(fn *ssa.Function) {
 				}
 				if callee, ok := (*operand).(*ssa.Function); ok {
 					r.enqueue(callee)
+					for _, argument := range callee.TypeArgs() { // so that a local type is first seen in its own function
+						r.visitType(argument)
+					}
 				}
 				if *operand != nil {
 					r.visitType((*operand).Type())
@@ -152,10 +163,15 @@ func (r *rewriter) rewriteFunction(fn *ssa.Function) {
 	recoverFirst(fn)
 }
 
-func (r *rewriter) inCell(fn *ssa.Function) bool {
+func outermost(fn *ssa.Function) *ssa.Function {
 	for fn.Parent() != nil {
 		fn = fn.Parent()
 	}
+	return fn
+}
+
+func (r *rewriter) inCell(fn *ssa.Function) bool {
+	fn = outermost(fn)
 	return fn.Pkg == r.pkg || fn.Origin() != nil && fn.Origin().Pkg == r.pkg
 }
 

@@ -1,0 +1,135 @@
+package eval
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/disclose/disclose/kernel/internal/symbols"
+)
+
+// habits are lines from other languages and kernels, with what to write here.
+var habits = []struct {
+	line *regexp.Regexp
+	hint string
+}{
+	{regexp.MustCompile(`^\s*#`), "A comment begins with //."},
+	{regexp.MustCompile(`^![a-z]`), "A shell command begins with $, as in: $ ls"},
+	{regexp.MustCompile(`^\?+[\w.]+\s*$|^[\w.]+\?+\s*$`), "Press Shift-Tab on a name to see its documentation."},
+	{regexp.MustCompile(`^import [\w/]+\s*$`), "An import path goes in double quotes. Import lines are optional here."},
+	{regexp.MustCompile(`^\s*else\b`), "else goes on the line of the closing brace: } else {"},
+	{regexp.MustCompile(`^\s*for [\w, ]+ in `), "A loop is written: for i, x := range xs { … }"},
+	{regexp.MustCompile(`^[^"'/]*'[^'"\\]{2,}'`), "A string goes in double quotes."},
+}
+
+// habitHints explains an error on a line that is written by another language's rules.
+func (s *Session) habitHints(p token.Position) []string {
+	line, _, _ := s.before(p)
+	for _, habit := range habits {
+		if habit.line.MatchString(line) {
+			return []string{habit.hint}
+		}
+	}
+	return nil
+}
+
+// hint suggests a mend for a type error, or returns "".
+func (d *draft) hint(c *checked, err types.Error) string {
+	for _, file := range c.files {
+		for node := range ast.Preorder(file) {
+			if hint := d.hintAt(c, node, err); hint != "" {
+				return hint
+			}
+		}
+	}
+	return ""
+}
+
+func (d *draft) hintAt(c *checked, node ast.Node, err types.Error) string {
+	undefined := strings.Contains(err.Msg, "undefined") && !strings.Contains(err.Msg, "but ") // "but have Println" says it all
+	switch n := node.(type) {
+	case *ast.AssignStmt:
+		results, _ := c.info.TypeOf(n.Rhs[0]).(*types.Tuple)
+		if n.Rhs[0].Pos() == err.Pos && strings.HasPrefix(err.Msg, "assignment mismatch") &&
+			results.Len() == len(n.Lhs)+1 && results.Len() <= 3 && isError(results.At(len(n.Lhs)).Type()) {
+			return "The call also returns an error: add err on the left, or put the call in must(…)."
+		}
+		if name, ok := n.Lhs[0].(*ast.Ident); ok && undefined && name.Pos() == err.Pos && n.Tok == token.ASSIGN {
+			return suggest(name.Name, d.knownNames(c, err.Pos)) + "A new variable is declared with :=."
+		}
+	case *ast.SelectorExpr:
+		if undefined && n.Sel.Pos() == err.Pos {
+			return strings.TrimSpace(suggest(n.Sel.Name, memberNames(c, n.X)))
+		}
+	case *ast.Ident:
+		if !undefined || n.Pos() != err.Pos || err.Msg != "undefined: "+n.Name {
+			break
+		}
+		if d.binding(n.Name) != nil && d.declarations[n.Name] != nil {
+			return "The variable " + n.Name + " would replace the function, type or constant that this line needs; give it another name."
+		}
+		if len(symbols.Named(n.Name)) > 0 {
+			return n.Name + " is a package: press Tab after \"" + n.Name + ".\" to see what it has."
+		}
+		return strings.TrimSpace(suggest(n.Name, d.knownNames(c, err.Pos)))
+	}
+	return ""
+}
+
+// knownNames returns the names that could stand at pos.
+func (d *draft) knownNames(c *checked, pos token.Pos) []string {
+	names := slices.Concat(slices.Collect(maps.Keys(d.variables)), slices.Collect(maps.Keys(d.declarations)), types.Universe.Names())
+	for _, path := range symbols.Importable() {
+		names = append(names, symbols.Name(path))
+	}
+	for name, object := range c.info.Defs {
+		if object != nil && object.Parent() != nil && name.Pos() < pos && (object.Parent() == c.topScope() || object.Parent().Contains(pos)) {
+			names = append(names, name.Name)
+		}
+	}
+	return names
+}
+
+// memberNames returns the names that could follow "x.".
+func memberNames(c *checked, x ast.Expr) (names []string) {
+	if name, ok := x.(*ast.Ident); ok {
+		if pkg, ok := c.info.Uses[name].(*types.PkgName); ok {
+			return slices.DeleteFunc(pkg.Imported().Scope().Names(), func(name string) bool { return !token.IsExported(name) })
+		}
+	}
+	if t := c.info.TypeOf(x); t != nil {
+		eachMember(t, func(member types.Object) {
+			if isVisible(member) {
+				names = append(names, member.Name())
+			}
+		})
+	}
+	return names
+}
+
+// suggest asks after the first name that is one slip of the hand from typed.
+func suggest(typed string, names []string) string {
+	slices.Sort(names)
+	for _, name := range names {
+		if len(typed) > 2 && name != typed && !strings.Contains(name, ".") && oneSlipApart(strings.ToLower(typed), strings.ToLower(name)) {
+			return "Did you mean " + unmark(name) + "? "
+		}
+	}
+	return ""
+}
+
+// oneSlipApart allows one letter to be added, dropped, changed, or swapped with the next.
+func oneSlipApart(first, second string) bool {
+	a, b := []rune(first), []rune(second)
+	for len(a) > 0 && len(b) > 0 && a[0] == b[0] {
+		a, b = a[1:], b[1:]
+	}
+	for len(a) > 0 && len(b) > 0 && a[len(a)-1] == b[len(b)-1] {
+		a, b = a[:len(a)-1], b[:len(b)-1]
+	}
+	return max(len(a), len(b)) <= 1 || len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
+}

@@ -64,9 +64,7 @@ func BenchmarkAutoTaxi(b *testing.B) {
 				peak := watchMemory()
 				r := testmarket.Must(Auto(b.Context(), m, Options{TimeLimit: test.limit}))(b)
 				b.ReportMetric(peak(), "MiB")
-				b.ReportMetric(r.Objective, "objective")
-				b.ReportMetric(r.Bound, "bound")
-				b.ReportMetric(100*r.Gap, "gap-%")
+				b.Log(describe(r.Objective, r.Bound))
 				for _, goal := range test.goals {
 					b.ReportMetric(secondsToReach(r, goal), fmt.Sprintf("s-to-%v", goal))
 				}
@@ -173,8 +171,10 @@ func BenchmarkExactProofs(b *testing.B) {
 }
 
 func BenchmarkExactReach(b *testing.B) {
-	for _, n := range []int{30, 40, 50} {
+	for _, n := range []int{24, 28, 32} {
 		benchmarkProofs(b, unifID, n, 5, 1)
+	}
+	for _, n := range []int{40, 50} {
 		benchmarkProofs(b, city, n, 5, 1)
 	}
 	benchmarkProofs(b, normID, 1000, 5, 1)

@@ -17,7 +17,7 @@ const (
 	// smallPairs is the largest market on which Auto grows a tree with no time limit.
 	smallPairs = 900
 	// smallTreeWork is where it gives that tree up: a few seconds.
-	smallTreeWork = 400_000_000
+	smallTreeWork = 250_000_000
 	// leastPasses of the prices over the drivers are run before Auto stops by itself, and more while
 	// the run has cost less than cheapWork, up to mostPasses.
 	leastPasses, mostPasses = 32, 128
@@ -163,7 +163,8 @@ func heatAt(batches int, elapsed float64) float64 {
 
 // prove gives the tree its share of the work done so far.
 func (o *optimiser) prove() {
-	if !o.growsTree() || o.prices.Passes < int64(min(256, o.problem.Pairs/4)) || o.over() {
+	// The tree starts from the prices, and the larger it may grow, the more a good start is worth.
+	if pairs := int64(o.problem.Pairs); !o.growsTree() || o.prices.Passes < min(256, pairs*pairs/500) || o.over() {
 		return
 	}
 	if o.tree == nil {

@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -43,12 +46,23 @@ func (in *input) mapColumn(text string) (map[string]string, error) {
 func (in *input) markets(cmd *cobra.Command, path string, overrides *marketFlags) ([]*market.Market, error) {
 	options := in.options
 	options.Override = overrides.Overrides
-	return interruptible(cmd.Context(), func() ([]*market.Market, error) {
+	set, err := interruptible(cmd.Context(), func() ([]*market.Market, error) {
 		if overrides.fit != "" {
 			return fittedMarkets(path, overrides.fit, options)
 		}
 		return arrowio.ReadMarkets(path, options)
 	})
+	collectSoonerFor(set)
+	return set, err
+}
+
+// collectSoonerFor keeps the heap from doubling around a large market. Its arrays hold no
+// pointers, so collecting more often costs little.
+func collectSoonerFor(set []*market.Market) {
+	large := func(m *market.Market) bool { return m.NumPairs() > 1_000_000 }
+	if os.Getenv("GOGC") == "" && slices.ContainsFunc(set, large) {
+		debug.SetGCPercent(30)
+	}
 }
 
 // table reads a file.

@@ -34,7 +34,7 @@ type Problem struct {
 // the outside option has in effect. At α = 1, θ is 1.
 type Driver struct {
 	Order []int32
-	Lead  []float64 // U − U0
+	Lead  []float64 // U − U0, kept only for a rough driver
 	// Weight is exp(Lead), but that gaps too wide to matter are narrowed so that it cannot overflow.
 	Weight []float64
 	// Nest is Weight^(1/α), and nil at α = 1. For α < 1 it stops growing where acceptance is certain.
@@ -107,7 +107,9 @@ func newDriver(m *market.Market, d int) Driver {
 	for i, e := range entries {
 		driver.Order[i], driver.Lead[i] = e.order, e.lead
 	}
-	driver.setWeights()
+	if driver.setWeights(); !driver.Rough {
+		driver.Lead = nil
+	}
 	if driver.Boost = 1; driver.Alpha > 1 {
 		driver.Boost = math.Pow(float64(max(1, driver.Max)), driver.Alpha-1)
 	}

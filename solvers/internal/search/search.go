@@ -156,6 +156,9 @@ func (s *Search) Perturb(moves int, heat float64, beside func()) {
 			}
 		}
 	})
+	for _, p := range s.perturbers {
+		clear(p.menus) // or they would keep old menus from the collector
+	}
 	s.Moves += int64(each * used)
 	for _, lane := range kept {
 		for _, m := range lane {

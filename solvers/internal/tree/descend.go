@@ -8,8 +8,8 @@ const (
 	// A descent ends when a window of steps closes less than leastProgress of the gap.
 	window, leastProgress = 15, 0.05
 	// Of the gap that is left, the drivers' searches together may give away slackShare, and the
-	// orders' hulls at worst grainShare times that. They lose far less.
-	slackShare, grainShare = 0.005, 50
+	// orders' hulls at worst grainShare / √pairs times that. They lose far less.
+	slackShare, grainShare = 0.005, 1200
 )
 
 // evaluate returns the bound at the present prices, or +Inf if stopped, and marks both parts' choices on the links.
@@ -101,7 +101,7 @@ func (w *worker) slack(bound float64) float64 {
 
 // grain is what each stage of an order's hull may give away.
 func (w *worker) grain(slack float64) float64 {
-	return grainShare * slack * float64(len(w.byDriver)) / float64(len(w.active)+1)
+	return grainShare / math.Sqrt(float64(w.problem.Pairs)) * slack * float64(len(w.byDriver)) / float64(len(w.active)+1)
 }
 
 // steer sets each slope's direction, and returns the squared length by which to divide the gap.

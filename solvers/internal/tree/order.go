@@ -60,22 +60,25 @@ func (f *frontier) extend(l *link) {
 		if j > 0 && below == above {
 			continue // not a corner
 		}
-		miss, cost, k := 1-l.knot[j], l.cost[j], 0
-		next = next[:0]
+		miss, cost := 1-l.knot[j], l.cost[j]
+		// A point is best while r · miss is between its own rate and the next one's.
+		most, least := above*miss*(1+1e-9), below*miss*(1-1e-9)
+		next = next[:room]
+		k, n := 0, 0
 		for i := range hull {
 			p := &hull[i]
-			// The point is best while r · miss is between its own rate and the next one's.
-			if p.open*p.rate > above*miss*(1+1e-9) || j > 0 && (p.open <= below || i+1 < len(hull) && p.open*hull[i+1].rate < below*miss*(1-1e-9)) {
+			if p.open*p.rate > most || j > 0 && (p.open <= below || i+1 < len(hull) && p.open*hull[i+1].rate < least) {
 				continue
 			}
-			candidate := point{p.open * miss, p.cost + cost, 0, int32(base + i), int32(j)}
-			for ; k < len(merged) && merged[k].open >= candidate.open; k++ {
-				next = append(next, merged[k])
+			open := p.open * miss
+			for ; k < len(merged) && merged[k].open >= open; k, n = k+1, n+1 {
+				next[n] = merged[k]
 			}
-			next = append(next, candidate)
+			next[n] = point{open, p.cost + cost, 0, int32(base + i), int32(j)}
+			n++
 		}
-		if len(next) > 0 {
-			merged, next = append(next, merged[k:]...), merged
+		if n > 0 {
+			merged, next = append(next[:n], merged[k:]...), merged
 		}
 	}
 	f.a, f.b = merged, next

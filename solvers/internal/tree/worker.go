@@ -16,14 +16,17 @@ type effort struct {
 // effortAt lets a small root probe early, since every pair that it fixes makes the next steps cheaper.
 func (w *worker) effortAt(depth int) effort {
 	if depth == 0 {
-		return effort{min(max(w.problem.Pairs/4, 25), 100), 16, 0.05}
+		return effort{min(max(w.problem.Pairs/4, 12), 100), 16, 0.05}
 	}
 	return effort{55, 3, 0.3}
 }
 
 // segments is the usual number of pieces in a price. Larger markets have longer menus, and need more.
 func (w *worker) segments() int {
-	if w.problem.Pairs < 200 {
+	switch {
+	case w.problem.Pairs < 50:
+		return 2
+	case w.problem.Pairs < 200:
 		return 3
 	}
 	return 4

@@ -171,10 +171,10 @@ func BenchmarkExactProofs(b *testing.B) {
 }
 
 func BenchmarkExactReach(b *testing.B) {
-	for _, n := range []int{24, 28, 32} {
+	for _, n := range []int{24, 28, 32, 36} {
 		benchmarkProofs(b, unifID, n, 5, 1)
 	}
-	for _, n := range []int{40, 50} {
+	for _, n := range []int{40, 50, 70} {
 		benchmarkProofs(b, city, n, 5, 1)
 	}
 	benchmarkProofs(b, normID, 1000, 5, 1)

@@ -4,9 +4,9 @@ package tree
 type node struct {
 	bound float64
 	depth int
-	// The node is its parent, with one more pair decided.
+	// The node is its parent, with some more pairs decided.
 	parent *snapshot
-	link   int
+	links  []int32
 	fate   fate
 }
 
@@ -18,7 +18,9 @@ type snapshot struct {
 }
 
 // bytes is the node's share of memory.
-func (n *node) bytes() int { return 100 + (len(n.parent.fates)+4*cap(n.parent.prices))/2 }
+func (n *node) bytes() int {
+	return 120 + 4*cap(n.links) + (len(n.parent.fates)+4*cap(n.parent.prices))/2
+}
 
 func (w *worker) snapshot() *snapshot {
 	size := 0
@@ -41,7 +43,7 @@ func (w *worker) snapshot() *snapshot {
 
 func (w *worker) split(l *link, bound float64, depth int) []*node {
 	parent := w.snapshot()
-	return []*node{{bound, depth, parent, w.index(l), shown}, {bound, depth, parent, w.index(l), hidden}}
+	return []*node{{bound, depth, parent, []int32{int32(w.index(l))}, shown}, {bound, depth, parent, w.orbit(l), hidden}}
 }
 
 // load sets the links to n's fates and prices. A node without prices starts from none.
@@ -61,7 +63,7 @@ func (w *worker) load(n *node) {
 		l.knot[l.segments] = 1
 		l.integrate()
 	}
-	if n.depth > 0 {
-		w.links[n.link].fate = n.fate
+	for _, i := range n.links {
+		w.links[i].fate = n.fate
 	}
 }

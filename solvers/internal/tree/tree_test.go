@@ -16,7 +16,28 @@ func halfPrice(_ int, p float64) float64 { return p / 2 }
 
 func awkward(t *testing.T, seed int64) *market.Market {
 	size := [][2]int{{3, 6}, {4, 4}, {7, 2}, {2, 8}}[seed%4]
+	if seed%5 == 0 {
+		return symmetric(t, seed)
+	}
 	return testmarket.Awkward(t, seed, size[0], size[1])
+}
+
+// symmetric repeats two kinds of driver and two kinds of order, with some limits and values to tell twins apart.
+func symmetric(t *testing.T, seed int64) *market.Market {
+	rng := random.Stream(seed)
+	var kinds [4]float64
+	for i := range kinds {
+		kinds[i] = float64(rng.IntN(3))
+	}
+	utility, maxShown, values := make([][]float64, 4), make([]int, 4), make([]float64, 4)
+	for d := range utility {
+		for o := range 4 {
+			utility[d] = append(utility[d], kinds[d/3*2+o/3])
+		}
+		maxShown[d], values[d] = []int{4, 4, 4, 1}[rng.IntN(4)], []float64{1, 1, 1, 1.2}[rng.IntN(4)]
+	}
+	m := testmarket.Must(testmarket.Must(market.FromUtilities(utility, 1))(t).WithAlpha([]float64{1, 1.5}[rng.IntN(2)]))(t)
+	return testmarket.Must(testmarket.Must(m.WithValues(values...))(t).WithMenuLimitsByDriver(nil, maxShown))(t)
 }
 
 func TestTreeAloneFindsTheOptimum(t *testing.T) {

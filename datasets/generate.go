@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 
+	"github.com/disclose/disclose/internal/naming"
 	"github.com/disclose/disclose/internal/random"
 	"github.com/disclose/disclose/market"
 )
@@ -69,7 +70,7 @@ func (f family) generate(orders, trials int, seed int64, options []Options) ([]*
 	if err := f.check(drivers, orders, trials, within); err != nil {
 		return nil, err
 	}
-	driverLabels, orderLabels := numbered("d", drivers), numbered("o", orders)
+	driverLabels, orderLabels := naming.Numbered("d", drivers), naming.Numbered("o", orders)
 	set, pairs := make([]*market.Market, trials), 0
 	for trial := range set {
 		spec := market.Spec{
@@ -135,12 +136,4 @@ func draw[T any](n int, rng *rand.Rand, one func(*rand.Rand) T) []T {
 		values[i] = one(rng)
 	}
 	return values
-}
-
-func numbered(prefix string, n int) []string {
-	labels := make([]string, n)
-	for i := range labels {
-		labels[i] = prefix + strconv.Itoa(i)
-	}
-	return labels
 }

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/disclose/disclose/internal/naming"
 	"github.com/disclose/disclose/internal/random"
 	"github.com/disclose/disclose/internal/testmarket"
 	"github.com/disclose/disclose/market"
@@ -23,7 +24,7 @@ import (
 func shownAtRandom(t testing.TB, seed int64, drivers, longest int, alpha float64) (*market.Market, market.Menus) {
 	const orders = 500
 	rng := random.Stream(seed)
-	spec := market.Spec{Drivers: testmarket.Labels("d", drivers), Orders: testmarket.Labels("o", orders), Alpha: alpha}
+	spec := market.Spec{Drivers: naming.Numbered("d", drivers), Orders: naming.Numbered("o", orders), Alpha: alpha}
 	menus := make(market.Menus, drivers)
 	for d := range menus {
 		first := rng.IntN(orders - longest)

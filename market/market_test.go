@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/disclose/disclose/internal/naming"
 	"github.com/disclose/disclose/internal/testmarket"
 	"github.com/disclose/disclose/market"
 )
@@ -145,7 +146,7 @@ func TestBadSpecsNameTheCause(t *testing.T) {
 		`order label "x" is used twice`:            func(s *market.Spec) { s.Orders[1] = "x" },
 		`"ann" is not a plain 64-bit integer`:      func(s *market.Spec) { s.IntegerLabels.Drivers = true },
 		"past the limit": func(s *market.Spec) {
-			*s = market.Spec{Drivers: testmarket.Labels("d", 8000), Orders: testmarket.Labels("o", 8000)}
+			*s = market.Spec{Drivers: naming.Numbered("d", 8000), Orders: naming.Numbered("o", 8000)}
 		},
 	} {
 		spec := sparseSpec()

@@ -7,9 +7,10 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/disclose/disclose/internal/naming"
 )
 
 // Spec describes a market to New. Only the labels and the pairs' numbers are needed;
@@ -78,7 +79,7 @@ func FromUtilities(utility [][]float64, outside ...float64) (*Market, error) {
 	if err != nil {
 		return nil, err
 	}
-	return New(Spec{Drivers: numbered("d", len(utility)), Orders: numbered("o", orders), Utility: cells, Outside: outside})
+	return New(Spec{Drivers: naming.Numbered("d", len(utility)), Orders: naming.Numbered("o", orders), Utility: cells, Outside: outside})
 }
 
 // FromMatrix is FromUtilities for a gonum matrix with drivers as rows and orders as columns.
@@ -105,7 +106,7 @@ func FromFees(fee []float64, distance [][]float64, outside ...float64) (*Market,
 		return nil, err
 	}
 	return New(Spec{
-		Drivers: numbered("d", len(distance)), Orders: numbered("o", len(fee)),
+		Drivers: naming.Numbered("d", len(distance)), Orders: naming.Numbered("o", len(fee)),
 		Fee: slices.Repeat(fee, len(distance)), Distance: cells, Outside: outside,
 	})
 }
@@ -201,14 +202,6 @@ func flatten(name string, rows [][]float64, width int) ([]float64, error) {
 		cells = append(cells, row...)
 	}
 	return cells, nil
-}
-
-func numbered(prefix string, n int) []string {
-	labels := make([]string, n)
-	for i := range labels {
-		labels[i] = prefix + strconv.Itoa(i)
-	}
-	return labels
 }
 
 func orDefault[T any](given []T, fallback T) []T {

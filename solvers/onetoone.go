@@ -19,7 +19,7 @@ func OneToOne(ctx context.Context, m *market.Market, options ...Options) (*Resul
 			r.result.Menus = firstFeasible(m)
 			return nil
 		}
-		matched, _ := matching.Solve(p, math.MaxInt, r.stopped)
+		matched := matching.Solve(p, math.MaxInt, r.stopped)
 		menus := matched.Solution()
 		for d := range menus {
 			driver := &p.Drivers[d]

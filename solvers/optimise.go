@@ -12,7 +12,7 @@ import (
 	"github.com/disclose/disclose/solvers/internal/tree"
 )
 
-// The schedule counts work and never reads the clock, so a seed gives the same result on any machine.
+// The schedule counts work and never reads the clock, so a seed gives the same result on any number of threads.
 const (
 	// smallPairs is the largest market on which Auto grows a tree with no time limit.
 	smallPairs = 900
@@ -38,7 +38,7 @@ type optimiser struct {
 	prices   *price.Prices
 	tree     *tree.Tree
 	bound    float64
-	settling int // rounds of best responses that the search still needs
+	settling bool // the next round gives the search best responses, not moves
 }
 
 func optimise(r *run, proving bool) error {
@@ -70,7 +70,7 @@ func (o *optimiser) start() {
 		o.search.Offer(p.Solution(o.options.WarmStart), 1)
 		o.over()
 	}
-	o.matching, _ = matching.Solve(p, min(100*p.Pairs, 5_000_000+4*p.Pairs), o.stopped)
+	o.matching = matching.Solve(p, min(100*p.Pairs, 5_000_000+4*p.Pairs), o.stopped)
 	o.search.Offer(o.matching.Solution(), 1)
 	if !o.over() {
 		o.search.Settle(min(12, 1+1_000_000/(p.Pairs+1)))
@@ -114,15 +114,14 @@ func (o *optimiser) improve(epoch int) {
 	rounds := 2 << min(max(epoch-1, 0), 10)
 	// The prices settle early, so later rounds hold more search.
 	batches := 1 << min(max(epoch-4, 0), 4)
-	if o.growsTree() && o.problem.Pairs <= smallPairs {
+	if o.problem.Pairs <= smallPairs {
 		batches = 1
 	}
 	o.prices.Forget()
 	for round := range rounds {
-		if o.settling > 0 {
-			if o.settling--; o.search.SettleBeside(4, o.prices.Learn) {
-				o.settling = 0
-			}
+		if o.settling {
+			o.search.SettleBeside(4, o.prices.Learn)
+			o.settling = false
 		} else {
 			heat := heatAt(rounds*batches, float64(round)/float64(rounds))
 			o.search.Perturb(drivers, heat, o.prices.Learn)
@@ -144,7 +143,7 @@ func (o *optimiser) improve(epoch int) {
 	// Early on, the menus that the prices suggest are ahead of the search.
 	if epoch == 1 {
 		o.search.Offer(o.prices.Suggestion, 1)
-		o.settling = 1
+		o.settling = true
 		if o.problem.Pairs > tree.MaxPairs {
 			return
 		}

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/disclose/disclose/internal/naming"
 	"github.com/disclose/disclose/internal/random"
 	"github.com/disclose/disclose/market"
 )
@@ -49,7 +50,7 @@ func Awkward(t testing.TB, seed int64, maxDrivers, maxOrders int) *market.Market
 	rng := random.Stream(seed)
 	drivers, orders := 1+max(rng.IntN(maxDrivers), rng.IntN(maxDrivers)), 1+max(rng.IntN(maxOrders), rng.IntN(maxOrders))
 	spec := market.Spec{
-		Name: "awkward-" + strconv.FormatInt(seed, 10), Drivers: Labels("d", drivers), Orders: Labels("o", orders),
+		Name: "awkward-" + strconv.FormatInt(seed, 10), Drivers: naming.Numbered("d", drivers), Orders: naming.Numbered("o", orders),
 		Alpha:      []float64{1, 1, 1, 1, 0.3, 0.75, 1.5, 3}[rng.IntN(8)],
 		PairDriver: []int{}, PairOrder: []int{}, Utility: []float64{},
 	}
@@ -96,15 +97,6 @@ func utilityFamily(rng *rand.Rand) (utility, outside func() float64) {
 		return between(8, 14), between(13, 16)
 	}
 	return between(8, 14), between(8, 14)
-}
-
-// Labels returns prefix0, prefix1, ….
-func Labels(prefix string, n int) []string {
-	labels := make([]string, n)
-	for i := range labels {
-		labels[i] = prefix + strconv.Itoa(i)
-	}
-	return labels
 }
 
 // Optimum returns the best objective of all feasible menus. It shares no code with the solvers.

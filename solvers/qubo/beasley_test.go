@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/disclose/disclose/internal/naming"
 	"github.com/disclose/disclose/internal/testmarket"
 )
 
@@ -29,7 +30,7 @@ func beasleyProblems(t testing.TB) (problems []beasleyProblem) {
 	for _, row := range lines("best_known.csv")[1:] {
 		var problem beasleyProblem
 		testmarket.Must(fmt.Sscan(strings.ReplaceAll(row, ",", " -"), &problem.name, &problem.target))(t)
-		p := NewPolynomial(testmarket.Labels("x", 250)...)
+		p := NewPolynomial(naming.Numbered("x", 250)...)
 		for _, line := range lines(problem.name + ".qubo") {
 			var i, j int
 			var weight float64

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/disclose/disclose/internal/naming"
 	"github.com/disclose/disclose/internal/random"
 	"github.com/disclose/disclose/internal/testmarket"
 )
@@ -36,7 +37,7 @@ func stateOf(bits, n int) []bool {
 
 // randomPolynomial has whole coefficients, so that sums of them are exact.
 func randomPolynomial(t *testing.T, seed int64, n, terms int) *Polynomial {
-	rng, p := random.Stream(seed), NewPolynomial(testmarket.Labels("x", n)...)
+	rng, p := random.Stream(seed), NewPolynomial(naming.Numbered("x", n)...)
 	for range terms {
 		variables := make([]int, rng.IntN(n+2))
 		for i := range variables {
@@ -136,7 +137,7 @@ func TestSingleFlipsEndAtLocalMinimaOfTheWholeModel(t *testing.T) {
 
 func TestAnnealerKeepsItsBestState(t *testing.T) {
 	// At this heat the last state is random, but a long walk meets every state.
-	p := NewPolynomial(testmarket.Labels("x", 4)...)
+	p := NewPolynomial(naming.Numbered("x", 4)...)
 	for i := range 4 {
 		mustAdd(t, p, 1, i)
 	}
@@ -153,7 +154,7 @@ func TestAnnealerSeesSmallTermsBesideHugeOnes(t *testing.T) {
 	// While x0 is on, its 1e30 swallows the cached field of every other variable.
 	// Each pair of those has a local minimum at 0, 0, which only annealing leaves.
 	const n = 13
-	p := NewPolynomial(testmarket.Labels("x", n)...)
+	p := NewPolynomial(naming.Numbered("x", n)...)
 	mustAdd(t, p, 1e30, 0)
 	for i := 1; i < n; i++ {
 		mustAdd(t, p, 1e30, 0, i)

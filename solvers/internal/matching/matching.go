@@ -46,8 +46,8 @@ type matcher struct {
 
 // Solve finds the best matching by shortest augmenting paths, in O(drivers · pairs) at worst.
 // Once it has scanned budget pairs, or stopped reports true, each remaining driver takes their
-// best free order, and exact is false.
-func Solve(p *problem.Problem, budget int, stopped func() bool) (matching Matching, exact bool) {
+// best free order.
+func Solve(p *problem.Problem, budget int, stopped func() bool) Matching {
 	orders := len(p.Value)
 	m := &matcher{
 		Matching: Matching{Pair: slices.Repeat([]int32{None}, len(p.Drivers)), Price: make([]float64, orders)},
@@ -55,7 +55,7 @@ func Solve(p *problem.Problem, budget int, stopped func() bool) (matching Matchi
 		distance:  slices.Repeat([]float64{math.Inf(1)}, orders),
 		viaDriver: make([]int32, orders), via: make([]int32, orders), settled: make([]bool, orders),
 	}
-	exact = true
+	exact := true
 	for d := range p.Drivers {
 		if p.Drivers[d].Max == 0 {
 			continue
@@ -67,7 +67,7 @@ func Solve(p *problem.Problem, budget int, stopped func() bool) (matching Matchi
 		}
 	}
 	m.centre()
-	return m.Matching, exact
+	return m.Matching
 }
 
 // centre raises all prices a little if every order is taken. The paths leave the lowest prices

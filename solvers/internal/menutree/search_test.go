@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/disclose/disclose/internal/logit"
+	"github.com/disclose/disclose/internal/naming"
 	"github.com/disclose/disclose/internal/random"
 	"github.com/disclose/disclose/internal/testmarket"
 	"github.com/disclose/disclose/market"
@@ -55,7 +56,7 @@ func TestPagesListEachMenuOnceWithinItsCaps(t *testing.T) {
 func TestSearchWithMoreMenusThanAreKept(t *testing.T) {
 	const orders = 19
 	rng := random.Stream(1)
-	spec := market.Spec{Drivers: []string{"few", "many"}, Orders: testmarket.Labels("o", orders), Alpha: 1.5, Outside: []float64{13}}
+	spec := market.Spec{Drivers: []string{"few", "many"}, Orders: naming.Numbered("o", orders), Alpha: 1.5, Outside: []float64{13}}
 	for d, pairs := range []int{2, orders} {
 		for o := range pairs {
 			spec.PairDriver, spec.PairOrder, spec.Utility = append(spec.PairDriver, d), append(spec.PairOrder, o), append(spec.Utility, 8+6*rng.Float64())

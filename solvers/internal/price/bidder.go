@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/disclose/disclose/internal/logit"
 	"github.com/disclose/disclose/solvers/internal/assort"
 	"github.com/disclose/disclose/solvers/internal/problem"
 )
@@ -97,7 +98,7 @@ func (b *bidder) roughBid() float64 {
 	for i, o := range d.Order {
 		limit := 1.0
 		if d.Alpha <= 1 {
-			limit = 1 / (1 + math.Exp(-max(d.Lead[i], -600)))
+			limit = logit.Sigmoid(max(d.Lead[i], -600))
 		}
 		if rate := b.tariffs[o].rate(limit); rate > most {
 			most, b.single = rate, i

@@ -46,9 +46,8 @@ func (s *state) reset(start problem.Solution) {
 }
 
 // settle lets every driver respond, until a sweep gains next to nothing or sweeps are done.
-// It reports whether the former ended it.
-func (s *state) settle(sweeps int, stopped func() bool) (settled bool) {
-	for sweep := 0; sweep < sweeps && !settled; sweep++ {
+func (s *state) settle(sweeps int, stopped func() bool) {
+	for range sweeps {
 		gain := 0.0
 		for d := range s.menus {
 			if stopped() {
@@ -56,8 +55,9 @@ func (s *state) settle(sweeps int, stopped func() bool) (settled bool) {
 			}
 			gain += s.respond(d)
 		}
-		settled = gain <= 100*s.least*float64(len(s.menus))
+		if gain <= 100*s.least*float64(len(s.menus)) {
+			break
+		}
 	}
 	s.rebuild()
-	return settled
 }

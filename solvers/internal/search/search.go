@@ -80,23 +80,21 @@ func (s *Search) Offer(start problem.Solution, sweeps int) {
 	s.Settle(sweeps)
 }
 
-// Settle lets every driver respond for at most sweeps rounds, and reports whether they have come to rest.
-func (s *Search) Settle(sweeps int) bool {
-	settled := s.current.settle(sweeps, s.stopped)
+// Settle lets every driver respond for at most sweeps rounds.
+func (s *Search) Settle(sweeps int) {
+	s.current.settle(sweeps, s.stopped)
 	s.record()
-	return settled
 }
 
 // SettleBeside is Settle, with another thread running beside.
-func (s *Search) SettleBeside(sweeps int, beside func()) (settled bool) {
+func (s *Search) SettleBeside(sweeps int, beside func()) {
 	parallel.For(s.threads, 2, func(_, task int) {
 		if task == 0 {
-			settled = s.Settle(sweeps)
+			s.Settle(sweeps)
 		} else {
 			beside()
 		}
 	})
-	return settled
 }
 
 // Answered returns each order's chance of an answer from the menus that the search is at.

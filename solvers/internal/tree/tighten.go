@@ -2,9 +2,9 @@ package tree
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"github.com/disclose/disclose/internal/logit"
 	"github.com/disclose/disclose/solvers/internal/assort"
 	"github.com/disclose/disclose/solvers/internal/problem"
 )
@@ -103,7 +103,7 @@ func (w *worker) boxRough(d *problem.Driver, links, menu []*link, settled bool) 
 	for _, l := range links {
 		l.low, l.high = 0, 1
 		if d.Alpha <= 1 {
-			l.high = 1 / (1 + math.Exp(-d.Lead[l.pair]))
+			l.high = logit.Sigmoid(d.Lead[l.pair])
 		}
 	}
 	if settled {
